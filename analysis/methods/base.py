@@ -1,0 +1,65 @@
+"""What a method declares. Its form, API schema and command-line flags all come from this."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from analysis.methods.result import Result
+from labtests.tables.dataset import Dataset
+from labtests.tables.errors import DataError
+
+# Called with the share done, 0 to 1, and what is being done. It may raise to stop the method.
+Progress = Callable[[float, str], None]
+
+
+def no_progress(done: float, step: str) -> None:
+    """The `Progress` of a caller that does not watch."""
+
+
+class Options(BaseModel):
+    """A method's options. Give each field a `title` and a `description`: they are its label and its help."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class OptionError(DataError):
+    """Options that a method refuses; `problems` maps each option's name to the cause."""
+
+    def __init__(self, problems: Mapping[str, str]) -> None:
+        self.problems = dict(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(f'Option "{name}": {cause}' if name else cause for name, cause in self.problems.items())
+
+
+OptionsT = TypeVar("OptionsT", bound=Options)
+
+
+@dataclass(frozen=True)
+class Method(Generic[OptionsT]):
+    name: str
+    title: str
+    description: str
+    assumptions: tuple[str, ...]
+    options: type[OptionsT]
+    run: Callable[[Dataset, OptionsT, Progress], Result]
+
+    def parse(self, given: Mapping[str, Any]) -> OptionsT:
+        """Checked options, with defaults filled in."""
+        try:
+            return self.options.model_validate(dict(given))
+        except ValidationError as error:
+            raise OptionError(
+                {str(problem["loc"][0]) if problem["loc"] else "": self._cause(problem) for problem in error.errors()}
+            ) from None
+
+    def _cause(self, problem: Mapping[str, Any]) -> str:
+        if problem["type"] == "extra_forbidden":
+            return f"{self.name} has no such option. It takes: {', '.join(self.options.model_fields)}."
+        if problem["type"] == "value_error":
+            return str(problem["ctx"]["error"])
+        inner = "".join(f"{part}: " for part in problem["loc"][1:])
+        return f"{inner}{problem['msg']}, not {problem['input']!r}."

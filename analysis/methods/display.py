@@ -1,0 +1,29 @@
+"""Numbers as people read them, the same in sentences, pages and charts."""
+
+from collections.abc import Mapping
+
+from labtests.tables.columns import STRESSES
+
+_SHORT_UNITS = {"hours": "h"}
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """`value` to so many significant figures, with thousands grouped: 23202 is "23,200"."""
+    if value == 0:
+        return "0"
+    scientific = f"{value:.{digits - 1}e}"
+    exponent = int(scientific.partition("e")[2])
+    if not -5 < exponent < 9:
+        return scientific
+    return f"{float(scientific):,.{max(digits - 1 - exponent, 0)}f}"
+
+
+def lifetime(value: float, time_unit: str = "hours") -> str:
+    return f"{significant(value)} {_SHORT_UNITS.get(time_unit, time_unit)}"
+
+
+def condition(stresses: Mapping[str, float]) -> str:
+    """Stresses in words: "junction temperature 59 °C"."""
+    return ", ".join(
+        f"{STRESSES[name].label.lower()} {value:g} {STRESSES[name].unit}" for name, value in stresses.items()
+    )

@@ -1,0 +1,1 @@
+"""What the lab did: products, studies, lamps, readings and failures."""

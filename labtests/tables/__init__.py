@@ -1,0 +1,1 @@
+"""Bytes and DataFrames to canonical tables. Nothing here needs Django."""
