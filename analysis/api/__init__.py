@@ -1,0 +1,1 @@
+"""REST resources about methods, runs and lifetimes."""

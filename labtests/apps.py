@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.apps import AppConfig
+from django.apps.registry import Apps
+from django.db.models.signals import post_migrate
+
+
+class LabtestsConfig(AppConfig):
+    name = "labtests"
+    verbose_name = "Lab tests"
+
+    def ready(self) -> None:
+        post_migrate.connect(add_built_in_quantities, sender=self)
+
+
+def add_built_in_quantities(sender: AppConfig, using: str, apps: Apps | None = None, **kwargs: Any) -> None:
+    """Add those that are missing. Limits that a lab has changed stay as they are."""
+    from labtests.tables.columns import QUANTITIES
+
+    try:
+        quantities = (apps or sender.apps).get_model("labtests", "Quantity")._default_manager.using(using)
+    except LookupError:  # migrated back to before the table
+        return
+    for name, column in QUANTITIES.items():
+        defaults = {"label": column.label, "unit": column.unit, "minimum": column.minimum, "maximum": column.maximum}
+        quantities.get_or_create(name=name, defaults=defaults)

@@ -1,0 +1,30 @@
+"""The lab's records. Write them through `labtests.records` and `labtests.readings`, which leave the trace."""
+
+from labtests.models.base import Record
+from labtests.models.change import Change
+from labtests.models.equipment import Chamber, Instrument
+from labtests.models.failure import Failure
+from labtests.models.group import Group, Stage
+from labtests.models.imports import Import
+from labtests.models.lamp import Lamp
+from labtests.models.measurement import MeasurementPoint
+from labtests.models.product import Product
+from labtests.models.quantity import Quantity
+from labtests.models.study import FailureCriterion, Study
+
+__all__ = [
+    "Chamber",
+    "Change",
+    "Failure",
+    "FailureCriterion",
+    "Group",
+    "Import",
+    "Instrument",
+    "Lamp",
+    "MeasurementPoint",
+    "Product",
+    "Quantity",
+    "Record",
+    "Stage",
+    "Study",
+]

@@ -1,0 +1,34 @@
+"""What all records share."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar
+
+from django.db import models
+
+if TYPE_CHECKING:
+    from labtests.models.study import Study
+
+
+class Record(models.Model):
+    """A row whose changes are traced."""
+
+    # Fields that no analysis reads: changing only these leaves results fresh.
+    descriptive_fields: ClassVar[frozenset[str]] = frozenset()
+    # Fields that are set once, because moving a record would rewrite another's history.
+    fixed_fields: ClassVar[frozenset[str]] = frozenset()
+    # Whether changing or deleting it alters what was observed, and so needs a reason.
+    observed: ClassVar[bool] = False
+
+    class Meta:
+        abstract = True
+
+    def owning_study(self) -> "Study | None":
+        return None
+
+    def dependent_studies(self) -> Iterable["Study"]:
+        """The studies whose analyses read this record."""
+        study = self.owning_study()
+        return [study] if study else []
+
+    def fill_in(self) -> None:
+        """Set the fields that follow from others, ahead of validation."""

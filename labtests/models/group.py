@@ -1,0 +1,119 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Max, Q
+
+from labtests.models.base import Record
+from labtests.models.limits import LARGEST, in_order, one_of, optional_number, within_limits
+from labtests.models.study import Study
+from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
+
+DURATION = Column("duration_h", "Duration", "h", 0.001, LARGEST)
+MAX_LOOPS = 10_000
+
+
+class Kind(models.TextChoices):
+    ACCELERATED = "accelerated"
+    REFERENCE = "reference", "Reference at use conditions"
+
+
+class Group(Record):
+    """Lamps that share one stress profile."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="groups")
+    name = models.CharField(max_length=100)
+    kind = models.CharField(
+        max_length=20,
+        choices=Kind,
+        default=Kind.ACCELERATED,
+        help_text="A reference group stays out of the fit, and tests its prediction.",
+    )
+    loops = models.PositiveIntegerField(
+        default=1,
+        validators=[MinValueValidator(1), MaxValueValidator(MAX_LOOPS)],
+        help_text="How many times the stages run, first to last.",
+    )
+
+    fixed_fields = frozenset({"study"})
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study", "name"],
+                name="group_unique",
+                violation_error_message="The study already has a group with this name.",
+            ),
+            one_of("kind", Kind),
+            models.CheckConstraint(name="group_loops_limits", condition=Q(loops__range=(1, MAX_LOOPS))),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def owning_study(self) -> Study:
+        return self.study
+
+    def clean(self) -> None:
+        if self.pk and (self.loops or 1) > 1 and self.stages.filter(duration_h=None).exists():
+            raise ValidationError({"loops": "A profile can loop only when each of its stages has a duration."})
+
+
+class Stage(Record):
+    """One step of a group's profile. The last stage of a profile that does not loop runs on until the test ends."""
+
+    group = models.ForeignKey(Group, models.CASCADE, related_name="stages")
+    order = models.PositiveSmallIntegerField(blank=True, help_text="Left empty, the stage goes last.")
+    name = models.CharField(max_length=100, blank=True)
+    chamber = models.ForeignKey("Chamber", models.PROTECT, null=True, blank=True, related_name="stages")
+    duration_h = optional_number(DURATION, help_text="The last stage may stay open.")
+    ambient_c = optional_number(STRESSES["ambient_c"])
+    junction_c = optional_number(STRESSES["junction_c"])
+    case_c = optional_number(STRESSES["case_c"])
+    capacitor_c = optional_number(STRESSES["capacitor_c"])
+    rh_pct = optional_number(STRESSES["rh_pct"])
+    current_ma = optional_number(STRESSES["current_ma"])
+    voltage_v = optional_number(STRESSES["voltage_v"])
+    on_min = optional_number(STAGE_SETTINGS["on_min"])
+    off_min = optional_number(STAGE_SETTINGS["off_min"])
+    cycle_min_c = optional_number(STAGE_SETTINGS["cycle_min_c"])
+    cycle_max_c = optional_number(STAGE_SETTINGS["cycle_max_c"])
+    cycles_per_day = optional_number(STAGE_SETTINGS["cycles_per_day"])
+
+    descriptive_fields = frozenset({"name", "chamber"})
+    fixed_fields = frozenset({"group"})
+
+    class Meta:
+        ordering = ["group_id", "order"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["group", "order"],
+                name="stage_unique",
+                violation_error_message="The group already has a stage at this place in its order.",
+            ),
+            *within_limits([DURATION, *STRESSES.values(), *STAGE_SETTINGS.values()]),
+            in_order("cycle_min_c", "cycle_max_c", "The thermal cycle's coldest point is above its hottest."),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.group}, {self.name or f'stage {self.order}'}"
+
+    @property
+    def stresses(self) -> dict[str, float]:
+        return {name: value for name in STRESSES if (value := getattr(self, name)) is not None}
+
+    def owning_study(self) -> Study:
+        return self.group.study
+
+    def fill_in(self) -> None:
+        if self.order is None:
+            self.order = (self.group.stages.exclude(pk=self.pk).aggregate(last=Max("order"))["last"] or 0) + 1
+        # Checked here and not in clean(): a form validates all of a profile's stages before it saves the first.
+        self._check_open_end()
+
+    def _check_open_end(self) -> None:
+        others = self.group.stages.exclude(pk=self.pk)
+        if self.duration_h is None and (self.group.loops > 1 or others.filter(order__gt=self.order).exists()):
+            raise ValidationError({"duration_h": "Another stage follows this one, so it needs a duration."})
+        if open_stage := others.filter(order__lt=self.order, duration_h=None).first():
+            raise ValidationError(f"Stage {open_stage.order} is still open. Give it a duration before another follows.")

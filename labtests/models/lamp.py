@@ -1,0 +1,47 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+
+from labtests.models.base import Record
+from labtests.models.study import Study
+
+
+class Lamp(Record):
+    """A unit under test: a lamp, luminaire, module or LED package."""
+
+    # The group's study, kept here so that the database can hold serials unique within it.
+    study = models.ForeignKey(Study, models.CASCADE, related_name="lamps", editable=False)
+    group = models.ForeignKey("Group", models.RESTRICT, related_name="lamps")
+    serial = models.CharField(max_length=100)
+    product = models.ForeignKey(
+        "Product",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="lamps",
+        help_text="Left empty, it is the study's product.",
+    )
+    position = models.CharField(max_length=50, blank=True, help_text="Its place in the chamber.")
+    orientation = models.CharField(max_length=50, blank=True, help_text="Such as base up or base down.")
+
+    descriptive_fields = frozenset({"position", "orientation"})
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["study", "serial"],
+                name="lamp_unique",
+                violation_error_message="The study already has a lamp with this serial.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.serial
+
+    def owning_study(self) -> Study:
+        return self.group.study
+
+    def fill_in(self) -> None:
+        if self.study_id not in (None, self.group.study_id):
+            raise ValidationError({"group": f'Group "{self.group}" belongs to another study.'})
+        self.study = self.group.study

@@ -1,0 +1,1 @@
+"""Pages about what the lab did. The rules live in the write functions that they call."""

@@ -1,0 +1,29 @@
+"""What each role may do, as Django permissions, so that pages and REST ask the same question."""
+
+from django.db import models
+
+
+class Role(models.TextChoices):
+    TECHNICIAN = "technician"
+    ENGINEER = "engineer"
+    MANAGER = "manager"
+    ADMIN = "admin"
+
+
+def _write(app: str, *model_names: str) -> frozenset[str]:
+    return frozenset(f"{app}.{verb}_{name}" for name in model_names for verb in ("add", "change", "delete"))
+
+
+_ENTER_DATA = _write("labtests", "measurementpoint", "failure", "import")
+_DESIGN = _write(
+    "labtests", "product", "chamber", "instrument", "quantity", "study", "failurecriterion", "group", "stage", "lamp"
+)
+_ANALYSE = _write("analysis", "analysisrun", "headline")
+
+# Everybody who is signed in reads all of the lab's records, so reading needs no permission.
+PERMISSIONS: dict[str, frozenset[str]] = {
+    Role.MANAGER: frozenset(),
+    Role.TECHNICIAN: _ENTER_DATA,
+    Role.ENGINEER: _ENTER_DATA | _DESIGN | _ANALYSE,
+    Role.ADMIN: _ENTER_DATA | _DESIGN | _ANALYSE | _write("accounts", "user") | {"accounts.view_user"},
+}
