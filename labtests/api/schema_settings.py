@@ -1,0 +1,22 @@
+"""Settings of drf-spectacular. Plain data, because the site's settings import them."""
+
+from typing import Any
+
+SCHEMA_SETTINGS: dict[str, Any] = {
+    "TITLE": "LumenLab API",
+    "VERSION": "1",
+    "DESCRIPTION": (
+        "Studies, readings and lifetimes. Send a token as `Authorization: Bearer TOKEN`. "
+        "Lists are paged: follow `next` until it is null. "
+        "A refused write is a 400 that names the field and the cause, and saves nothing."
+    ),
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    # Lab networks are often closed, so nothing comes from a CDN and no validator is called.
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "REDOC_DIST": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None, "docExpansion": "none"},
+}
