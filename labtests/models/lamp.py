@@ -22,6 +22,11 @@ class Lamp(Record):
     )
     position = models.CharField(max_length=50, blank=True, help_text="Its place in the chamber.")
     orientation = models.CharField(max_length=50, blank=True, help_text="Such as base up or base down.")
+    count = models.PositiveIntegerField(
+        default=1,
+        editable=False,
+        help_text="More than 1 where the readings are a group's average over that many lamps.",
+    )
 
     descriptive_fields = frozenset({"position", "orientation"})
 
@@ -32,7 +37,8 @@ class Lamp(Record):
                 fields=["study", "serial"],
                 name="lamp_unique",
                 violation_error_message="The study already has a lamp with this serial.",
-            )
+            ),
+            models.CheckConstraint(name="lamp_count_positive", condition=models.Q(count__gte=1)),
         ]
 
     def __str__(self) -> str:

@@ -53,6 +53,9 @@ STAGE_SETTINGS = _by_name(
     Column("cycles_per_day", "Thermal cycles", "per day", 0, 1e5),
 )
 
+# All that a stage can say about how its lamps are run.
+CONDITIONS = STRESSES | STAGE_SETTINGS
+
 QUANTITIES = _by_name(
     Column("flux_lm", "Luminous flux", "lm", 0, 1e7),
     Column("maintenance", "Maintenance", "fraction", 0, 2),

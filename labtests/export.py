@@ -1,0 +1,90 @@
+"""A study's records as canonical tables."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Study
+from labtests.models.group import Kind
+from labtests.tables.columns import CONDITIONS
+from labtests.tables.dataset import Dataset
+from labtests.tables.normal import normal_form
+from labtests.tables.profiles import Profile, Step
+
+
+def dataset_of(study: Study) -> Dataset:
+    """What analyses read: all but excluded readings, with the reference groups apart in `reference`.
+
+    `reference` is None until a reference group has data. Call this inside `records.locked(study)` where the tables
+    must match one `data_version`.
+    """
+    readings, failures, groups = _tables(study)
+
+    def part(kind: str) -> Dataset:
+        profiles = {group.name: profile for group, profile in groups.items() if group.kind == kind}
+        return normal_form(*_of_groups(list(profiles), readings, failures), profiles)
+
+    reference = part(Kind.REFERENCE)
+    has_data = len(reference.readings) or len(reference.failures)
+    return replace(part(Kind.ACCELERATED), reference=reference if has_data else None)
+
+
+def whole_dataset_of(study: Study) -> Dataset:
+    """As `dataset_of`, with the reference groups among the others."""
+    readings, failures, groups = _tables(study)
+    return normal_form(readings, failures, {group.name: profile for group, profile in groups.items()})
+
+
+def profile_of(group: Group, seen_until_h: float) -> Profile:
+    steps = [
+        Step(stage.duration_h, {name: value for name in CONDITIONS if (value := getattr(stage, name)) is not None})
+        for stage in group.stages.all()
+    ]
+    return Profile(steps, group.loops, seen_until_h)
+
+
+def _of_groups(names: list[str], readings: pd.DataFrame, failures: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return readings[readings["group"].isin(names)], failures[failures["group"].isin(names)]
+
+
+def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[Group, Profile]]:
+    # Observations before lamps before groups: what a row refers to is then there, even if others are adding data.
+    readings, failures = _readings(study), _failures(study)
+    lamps = _lamps(study)
+    readings = readings.join(lamps, on="lamp_id").set_index("lamp_id").reset_index(drop=True)
+    failures = failures.join(lamps, on="lamp_id").assign(count=1)
+    times = [readings.set_index("group")["hours"], *(failures.set_index("group")[t] for t in ("last_ok", "failed_by"))]
+    latest = pd.concat(times).fillna(0).groupby(level=0).max()
+    groups = Group.objects.filter(study=study).prefetch_related("stages")
+    return readings, failures, {group: profile_of(group, latest.get(group.name, 0.0)) for group in groups}
+
+
+def _lamps(study: Study) -> pd.DataFrame:
+    rows = list(
+        Lamp.objects.filter(study=study).values_list(
+            "id", "serial", "group__name", "count", "product_id", "study__product_id"
+        )
+    )
+    products = Product.objects.in_bulk({own or shared for *_, own, shared in rows} - {None})
+    return pd.DataFrame(
+        [(*lamp, str(products.get(own or shared, ""))) for *lamp, own, shared in rows],
+        columns=["id", "lamp", "group", "count", "product"],
+    ).set_index("id")
+
+
+def _readings(study: Study) -> pd.DataFrame:
+    stored = MeasurementPoint.objects.filter(lamp__study=study, excluded=False).order_by()
+    fields = ["lamp_id", "hours", "cycles", "replicate", "quantity__name", "value"]
+    long = pd.DataFrame(list(stored.values_list(*fields)), columns=fields).astype({"hours": float, "cycles": float})
+    # Cycles tell readouts apart only where there are no hours.
+    keys = ["lamp_id", "hours", long["cycles"].where(long["hours"].isna()).rename("clock"), "replicate"]
+    readouts = long.groupby(keys, dropna=False)
+    long["readout"] = readouts.ngroup()
+    values = long.pivot(index="readout", columns="quantity__name", values="value")
+    return long.groupby("readout")[fields[:4]].max().join(values)
+
+
+def _failures(study: Study) -> pd.DataFrame:
+    fields = ["lamp_id", "last_ok", "failed_by", "mode", "subsystem"]
+    rows = list(Failure.objects.filter(lamp__study=study).values_list(*fields))
+    return pd.DataFrame(rows, columns=fields).astype({"last_ok": float, "failed_by": float})
