@@ -1,21 +1,31 @@
-"""Settings, read from the environment."""
+"""Settings, read from the environment. docs/deployment.md lists the variables."""
 
-import os
+import socket
 from pathlib import Path
+from typing import Any
 
 import environ
-import platformdirs
+
+from labtests.api.schema_settings import SCHEMA_SETTINGS
+from reliability import data_folder
 
 env = environ.Env()
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates and static files inside this package; a checkout has them beside it.
 ASSET_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
-DATA_DIR = Path(os.environ.get("LUMENLAB_DATA_DIR") or platformdirs.user_data_dir("lumenlab", appauthor=False))
+DATA_DIR = data_folder.location()
 
-SECRET_KEY = env.str("LUMENLAB_SECRET_KEY", default="")
+SECRET_KEY = data_folder.secret_key()
 DEBUG = env.bool("LUMENLAB_DEBUG", default=False)
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+
+ALLOWED_HOSTS = ["*"]  # reliability.hosts does the checking, against HOST_NAMES
+HOST_NAMES = ["localhost", socket.gethostname(), f"{socket.gethostname()}.local"]
+HOST_NAMES += [name.strip() for name in env.list("LUMENLAB_ALLOWED_HOSTS", default=[])]
+CSRF_TRUSTED_ORIGINS = [origin.strip() for origin in env.list("LUMENLAB_CSRF_TRUSTED_ORIGINS", default=[])]
+if env.bool("LUMENLAB_HTTPS", default=False):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -33,11 +43,13 @@ INSTALLED_APPS = [
     "lucide",
     "rest_framework",
     "reliability.accounts",
+    "reliability.jobs",
     "labtests",
     "analysis",
 ]
 
 MIDDLEWARE = [
+    "reliability.hosts.known_hosts_only",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -68,20 +80,28 @@ TEMPLATES = [
     }
 ]
 
-DATABASES = {
-    "default": {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": DATA_DIR / "lumenlab.sqlite3",
-        # A transaction takes the write lock as it begins, which stands in for PostgreSQL's row locks.
-        "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": "PRAGMA journal_mode=WAL"},
-    }
+DATABASES: dict[str, dict[str, Any]] = {
+    "default": env.db_url_config(url)
+    if (url := env.str("DATABASE_URL", default=""))
+    else {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / data_folder.DATABASE_FILE}
 }
+if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
+    # A transaction takes the write lock as it begins, which stands in for PostgreSQL's row locks.
+    _options = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": "PRAGMA journal_mode=WAL"}
+else:
+    _options = {"connect_timeout": 3}
+DATABASES["default"]["OPTIONS"] = _options | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["reliability.accounts.backends.RoleBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "dashboard"
+LOGOUT_REDIRECT_URL = "login"
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
@@ -89,6 +109,11 @@ TIME_ZONE = env.str("LUMENLAB_TIME_ZONE", default="UTC")
 
 STATIC_URL = "static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
+STATICFILES_FINDERS = [
+    "django.contrib.staticfiles.finders.FileSystemFinder",
+    "django.contrib.staticfiles.finders.AppDirectoriesFinder",
+    "reliability.static_files.PlotlyFinder",
+]
 WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
@@ -100,4 +125,50 @@ REST_FRAMEWORK = {
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "labtests.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    **SCHEMA_SETTINGS,
+}
+
+REDIS_URL = env.str("REDIS_URL", default="")
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if REDIS_URL:
+    CELERY_BROKER_URL = REDIS_URL
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "global_keyprefix": env.str("LUMENLAB_REDIS_PREFIX", default="lumenlab:"),
+        # A request must not wait for a queue that is down: the sweep wakes its run later.
+        "max_retries": 0,
+        "socket_connect_timeout": 0.5,
+        "socket_timeout": 0.5,
+    }
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+else:
+    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_TRANSPORT = "reliability.jobs.folder_transport:Transport"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(DATA_DIR / data_folder.QUEUE_FOLDER),
+        "data_folder_out": str(DATA_DIR / data_folder.QUEUE_FOLDER),
+        "control_folder": str(DATA_DIR / data_folder.QUEUE_FOLDER),
+        "polling_interval": 0.05,
+    }
+    CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 0  # no limit: there is no other worker to leave messages for
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_PUBLISH_RETRY = False
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": env.str("LUMENLAB_LOG_LEVEL", default="WARNING").upper()},
+    # Django's own handlers are silent in production; and a 4xx is the client's news, not the operator's.
+    "loggers": {"django": {"handlers": [], "level": "NOTSET"}, "django.request": {"level": "ERROR"}},
 }

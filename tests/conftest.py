@@ -9,6 +9,13 @@ from tests.factories import make_step_down_study
 OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "data" / "outside"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"db", "transactional_db", "live_server"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker(pytest.mark.database)
+
+
 @pytest.fixture
 def outside():
     """The folder of other people's data, whose licences keep it out of this repository."""

@@ -1,0 +1,34 @@
+"""The Celery app. Its settings are those that start with CELERY_."""
+
+import logging
+import os
+from typing import Any
+
+from celery import Celery, signals
+from kombu.exceptions import OperationalError
+
+SWEEP_TASK = "analysis.tasks.sweep_runs"
+SWEEP_INTERVAL_S = 15
+
+logger = logging.getLogger(__name__)
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reliability.settings")
+
+app = Celery("lumenlab")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+
+
+@app.on_after_configure.connect
+def _schedule_sweeps(**_: Any) -> None:
+    entry = {"task": SWEEP_TASK, "schedule": SWEEP_INTERVAL_S, "options": {"expires": SWEEP_INTERVAL_S}}
+    app.conf.beat_schedule = {"sweep-runs": entry}
+
+
+@signals.worker_ready.connect
+def send_sweep(**_: Any) -> None:
+    """Ask a worker to wake the runs whose message or worker was lost."""
+    try:
+        app.send_task(SWEEP_TASK, expires=SWEEP_INTERVAL_S)
+    except OperationalError as error:
+        logger.warning("The queue does not answer, so analyses wait: %s", error)
