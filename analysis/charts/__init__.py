@@ -1,1 +1,1 @@
-"""Results as Plotly figures."""
+"""A stored result as Plotly figures. Nothing here needs Django."""

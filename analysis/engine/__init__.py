@@ -1,1 +1,1 @@
-"""Numerics: arrays in, frozen dataclasses out."""
+"""Numerics: arrays in, frozen dataclasses out. NumPy and SciPy only."""

@@ -1,6 +1,6 @@
 """Numbers as people read them, the same in sentences, pages and charts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from labtests.tables.columns import STRESSES
 
@@ -27,3 +27,22 @@ def condition(stresses: Mapping[str, float]) -> str:
     return ", ".join(
         f"{STRESSES[name].label.lower()} {value:g} {STRESSES[name].unit}" for name, value in stresses.items()
     )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def lamp_list(lamps: Sequence[str], shown: int = 5) -> str:
+    """Lamps by name, such as "lamp A" or "lamps A, B and 7 more"."""
+    more = f" and {len(lamps) - shown:,} more" if len(lamps) > shown else ""
+    return f"lamp{'' if len(lamps) == 1 else 's'} {', '.join(lamps[:shown])}{more}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.6g} %"
+
+
+def stress_values(stresses: Mapping[str, float]) -> str:
+    """Stresses in short, for a legend or a table: "118 °C, 350 mA"."""
+    return ", ".join(f"{value:g} {STRESSES[name].unit}" for name, value in stresses.items())

@@ -1,0 +1,79 @@
+"""Life against stress, out to the use condition, on axes that make the stress law a straight line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from analysis.charts import style
+from analysis.charts.style import Chart, Stored, Trace
+from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
+from analysis.methods.display import percent
+from labtests.tables.columns import STRESSES
+
+# Tick labels closer than this share of the axis would overlap.
+_MIN_TICK_GAP = 0.07
+
+
+def arrhenius_chart(result: Stored) -> Chart:
+    details, use, unit = result["details"], result["use"], style.time_unit(result)
+    line = details["life_stress"]
+    name, transform = line["stress"], TRANSFORMS[line["stress"]]
+    column = STRESSES[name]
+    hover = f"%{{y:,.3r}} {unit} at %{{customdata:.4~g}} {column.unit}<extra>%{{fullData.name}}</extra>"
+
+    def trace(stresses: Sequence[float], lives: Sequence[float], label: str, mode: str = "lines") -> Trace:
+        x = transform.apply(stresses).tolist()
+        return style.scatter(x, lives, label, mode, customdata=list(stresses), hovertemplate=hover)
+
+    data, moved = [], False
+    for index, stage in enumerate(details.get("stages", [])):
+        factor = _to_use_of_other_stresses(result, stage["stresses"], name)
+        moved |= factor != 1
+        lives = [factor * time for time in stage["points"]["time"]]
+        points = trace([stage["stresses"][name]] * len(lives), lives, style.text(stage["label"]), "markers")
+        data.append(points | {"marker": style.marker(index) | {"opacity": 0.7}})
+    early = trace(line["values"], line["B10"]["estimate"], "B10")
+    at_use = trace([use[name]], [result["life"]["B10"]["estimate"]], "B10 in use", "markers")
+    data += [
+        trace(line["values"], line["scale"]["estimate"], "Scale") | {"line": {"color": style.NEUTRAL, "dash": "dash"}},
+        early | {"line": {"color": style.USE, "width": 2.5}},
+        *style.band(result, *(zip(early["x"], line["B10"][side], strict=True) for side in ("lower", "upper"))),
+        at_use | {"marker": {"color": style.USE, "symbol": "star", "size": 14}},
+    ]
+
+    ticks = _ticks(name, [use[name], *(stage["stresses"][name] for stage in details.get("stages", []))])
+    xaxis = style.axis(
+        f"{column.title}, on a {'1/T' if transform is ARRHENIUS else 'log'} scale",
+        tickvals=transform.apply(ticks).tolist(),
+        ticktext=[f"{tick:g}" for tick in ticks],
+        autorange="reversed" if transform is ARRHENIUS else True,
+    )
+    yaxis = style.log_axis(f"Life ({unit})", [life for each in data for life in each["y"]])
+    caption = (
+        "Each point is a lamp's life at a tested stress, and the lines carry life to the use condition. The band is "
+        f"the {percent(result['confidence'])} interval of B10."
+    )
+    if moved:
+        caption += " The model has moved each life to the use value of the other stresses."
+    return Chart("arrhenius", f"{transform.label} plot", caption, style.figure(data, xaxis, yaxis))
+
+
+def _to_use_of_other_stresses(result: Stored, stresses: Stored, plotted: str) -> float:
+    shift = 0.0
+    for name, value in stresses.items():
+        transform = TRANSFORMS[name]
+        if name != plotted and (slope := result["parameters"].get(transform.coefficient)):
+            shift += slope["estimate"] * float(transform.apply(result["use"][name]) - transform.apply(value))
+    return float(np.exp(shift))
+
+
+def _ticks(name: str, stresses: list[float]) -> list[float]:
+    """The use and test values, then round ones in the gaps between them."""
+    step = 10.0 ** np.floor(np.log10(np.ptp(stresses) / 2))
+    candidates = [*stresses, *np.arange(np.ceil(min(stresses) / step) * step, max(stresses), step).tolist()]
+    places = TRANSFORMS[name].apply(candidates)
+    kept: list[int] = []
+    for index, place in enumerate(places):
+        if np.all(np.abs(places[kept] - place) > _MIN_TICK_GAP * np.ptp(places)):
+            kept.append(index)
+    return sorted(candidates[index] for index in kept)

@@ -1,0 +1,99 @@
+"""What the charts share. Fonts, grid colours and titles are left to the page, which knows its theme."""
+
+import html
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.methods.display import percent, stress_values
+
+Stored = Mapping[str, Any]
+Trace = dict[str, Any]
+
+# Mid-tones of the Okabe-Ito palette. Stresses also differ in marker, so colour is never the only cue.
+USE = "#2b8cca"
+REFERENCE = "#009e73"
+NEUTRAL = "#858b94"
+THRESHOLD = "#d55e00"
+_STRESS_COLOURS = ("#d98e04", "#c4669b", "#7f74d6", "#d55e00", "#4aa8b5", "#96892f")
+_STRESS_SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "cross")
+_CLEAR = "rgba(0,0,0,0)"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`figure` is a Plotly figure as plain JSON values. `title` and `caption` are text, not HTML."""
+
+    key: str
+    title: str
+    caption: str
+    figure: dict[str, Any]
+
+
+def text(value: str) -> str:
+    """A user's words, safe from Plotly's reading of tags and of %{...} templates."""
+    return html.escape(value, quote=False).replace("%{", "&#37;{")
+
+
+def colour(index: int) -> str:
+    return _STRESS_COLOURS[index % len(_STRESS_COLOURS)]
+
+
+def marker(index: int, size: int = 7) -> dict[str, Any]:
+    return {"color": colour(index), "symbol": _STRESS_SYMBOLS[index % len(_STRESS_SYMBOLS)], "size": size}
+
+
+def faded(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity:g})"
+
+
+def time_unit(result: Stored) -> str:
+    return "h" if result["time_unit"] == "hours" else result["time_unit"]
+
+
+def use_label(result: Stored) -> str:
+    return f"In use ({stress_values(result['use'])})" if result.get("use") else "Fitted"
+
+
+def scatter(x: Iterable[Any], y: Iterable[Any], name: str, mode: str = "lines", **more: Any) -> Trace:
+    return {"type": "scatter", "mode": mode, "x": list(x), "y": list(y), "name": name, **more}
+
+
+def band(result: Stored, lower: Iterable[Sequence[Any]], upper: Iterable[Sequence[Any]]) -> list[Trace]:
+    """The area between two runs of (x, y) points; nothing where a bound does not exist."""
+    sides = [[point for point in side if None not in point] for side in (lower, upper)]
+    if not all(sides):
+        return []
+    x, y = zip(*sides[0], *reversed(sides[1]), strict=True)
+    name = f"{percent(result['confidence'])} interval"
+    return [scatter(x, y, name, fill="toself", fillcolor=faded(USE, 0.2), line={"width": 0}, hoverinfo="skip")]
+
+
+def axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, "automargin": True, "zeroline": False, **more}
+
+
+def log_axis(title: str, values: Iterable[float | None]) -> dict[str, Any]:
+    """A logarithmic axis around `values`, with round ticks written in full."""
+    logs = [math.log10(value) for value in values if value] or [0]
+    low, high = min(logs) - 0.06, max(logs) + 0.06
+    steps = (1,) if high - low > 3 else (1, 2, 5) if high - low > 1 else (1, 1.5, 2, 3, 5, 7)
+    ticks = [step * 10.0**power for power in range(math.floor(low), math.ceil(high)) for step in steps]
+    marks = {"tickvals": ticks, "ticktext": [f"{tick:,.10g}" for tick in ticks]} if high - low > 0.4 else {}
+    return axis(title, type="log", range=[low, high], tickformat=",", **marks)
+
+
+def figure(data: list[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any], **more: Any) -> dict[str, Any]:
+    layout = {
+        "xaxis": xaxis,
+        "yaxis": yaxis,
+        "paper_bgcolor": _CLEAR,
+        "plot_bgcolor": _CLEAR,
+        "margin": {"l": 60, "r": 20, "t": 30, "b": 45},
+        "hovermode": "closest",
+        "showlegend": True,
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+    }
+    return {"data": data, "layout": {**layout, **more}}

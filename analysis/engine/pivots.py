@@ -1,0 +1,111 @@
+"""Intervals by pivotal simulation (bootstrap-t).
+
+The test is repeated in simulation, and the error of each repeat is measured in its own standard errors. For complete
+samples that ratio does not depend on the true parameters, so the intervals are exact at any number of lamps.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from analysis.engine.distributions import Distribution, Floats
+from analysis.engine.fit import Fit, fit_lives
+
+# Called with the share of the resamples done.
+Report = Callable[[float], None]
+
+_VALUES_PER_BATCH = 100_000
+_MIN_VARIANCE = 1e-18
+_MIN_SHARE_FITTED = 0.5
+
+
+@dataclass(frozen=True)
+class Pivots:
+    """An estimate, in the order of `Fit.parameters`, with repeats of it simulated from `truth`.
+
+    `shifts`, one a repeat, are errors from outside the test, such as those of its thermometers.
+    """
+
+    parameters: Floats
+    covariance: Floats
+    truth: Floats
+    repeats: Floats
+    repeat_covariances: Floats
+    shifts: Floats | None = None
+
+    @property
+    def share_fitted(self) -> float:
+        return float(np.isfinite(self.repeats).all(axis=1).mean())
+
+    @property
+    def usable(self) -> bool:
+        return self.share_fitted >= _MIN_SHARE_FITTED
+
+    def shifted(self, shifts: Floats) -> "Pivots":
+        return replace(self, shifts=shifts)
+
+    def linear(self, weights: Floats, confidence: float) -> Floats:
+        """Estimate, lower and upper bound of `weights · parameters`, for each row of `weights`."""
+        variance = np.einsum("wi,ij,wj->w", weights, self.covariance, weights).clip(_MIN_VARIANCE)
+        products = (weights[:, :, None] * weights[:, None, :]).reshape(len(weights), -1)
+        variances = (self.repeat_covariances.reshape(len(self.repeats), -1) @ products.T).clip(_MIN_VARIANCE)
+        errors = (self.repeats - self.truth) @ weights.T * np.sqrt(variance / variances)
+        if self.shifts is not None:
+            errors = errors + self.shifts @ weights.T
+        return self._bounds(weights @ self.parameters, errors, confidence)
+
+    def sigma(self, confidence: float) -> Floats:
+        """Estimate, lower and upper bound of sigma."""
+        errors = np.log(self.repeats[:, -1:] / self.truth[-1])
+        return np.exp(self._bounds(np.log(self.parameters[-1:]), errors, confidence)[0])
+
+    def _bounds(self, estimate: Floats, errors: Floats, confidence: float) -> Floats:
+        if not self.usable:
+            return np.column_stack([estimate, np.full((len(estimate), 2), np.nan)])
+        # The observed test gave an estimate, so it is compared with the repeats that gave one.
+        errors = errors[np.isfinite(self.repeats).all(axis=1)]
+        low, high = np.quantile(errors, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0, method="weibull")
+        # A strongly biased estimate can fall outside its own interval, which is then widened to hold it.
+        return np.column_stack([estimate, estimate - np.maximum(high, 0), estimate - np.minimum(low, 0)])
+
+
+def batches(resamples: int, values_each: int, report: Report) -> Iterator[int]:
+    """Sizes of batches that stay in the processor's cache."""
+    size = max(1, _VALUES_PER_BATCH // values_each)
+    for done in range(0, resamples, size):
+        report(done / resamples)
+        yield min(size, resamples - done)
+
+
+def simulate_fit(
+    distribution: Distribution,
+    fit: Fit,
+    last_ok: Floats,
+    failed_by: Floats,
+    covariates: Floats,
+    *,
+    resamples: int,
+    rng: np.random.Generator,
+    report: Report,
+) -> Pivots:
+    """Repeats a test with one row a lamp, in which survivors stop when they did and other lamps fail at known times."""
+    survivor = np.isinf(failed_by)
+    stop = np.where(survivor, last_ok, np.inf)
+    if survivor.any() and last_ok[survivor].max() >= failed_by[~survivor].max():
+        # No failure is known beyond the last survivor, so the test ended there for every lamp.
+        stop = np.minimum(stop, last_ok[survivor].max())
+    location = fit.parameters[0] + covariates @ fit.parameters[1:-1]
+    refits = []
+    for size in batches(resamples, len(stop), report):
+        z = distribution.family.quantile(rng.uniform(1e-16, 1, (size, len(stop))))
+        lives = np.exp((location + fit.sigma * z).clip(-700, 700))
+        upper = np.where(lives > stop, np.inf, lives)
+        refits.append(fit_lives(distribution, np.minimum(lives, stop), upper, covariates=covariates))
+    return Pivots(
+        fit.parameters,
+        fit.covariance,
+        fit.parameters,
+        np.concatenate([refit.parameters for refit in refits]),
+        np.concatenate([refit.covariance for refit in refits]),
+    )

@@ -1,0 +1,81 @@
+"""The options that methods share."""
+
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from analysis.engine.stresses import TRANSFORMS
+from analysis.methods.base import Options
+from labtests.tables.columns import STRESSES
+
+_MIN_TAIL_RESAMPLES = 5
+
+
+class LifeOptions(Options):
+    """For every method that gives a life distribution at a use condition."""
+
+    use: dict[str, float] = Field(
+        default_factory=dict,
+        title="Use condition",
+        description="The stresses in service, such as junction_c=59. The model accelerates on those named.",
+    )
+    distribution: Literal["weibull", "lognormal", "log-logistic", "exponential"] = Field(
+        "weibull", title="Life distribution", description="How life varies from lamp to lamp."
+    )
+    confidence: float = Field(
+        0.9, ge=0.5, le=0.999, title="Confidence", description="Of every two-sided interval, as a fraction."
+    )
+    temperature_uncertainty_k: float = Field(
+        0,
+        ge=0,
+        le=20,
+        title="Temperature uncertainty (K)",
+        description="Standard uncertainty of each test temperature and of the use temperature. It widens intervals.",
+    )
+    resamples: int = Field(
+        2000, ge=200, le=20_000, title="Resamples", description="Simulated repeats of the test behind the intervals."
+    )
+    seed: int = Field(
+        1, ge=0, le=2**32 - 1, title="Seed", description="The same data, options and seed give the same result."
+    )
+
+    @field_validator("use")
+    @classmethod
+    def _known_stresses(cls, use: dict[str, float]) -> dict[str, float]:
+        for name, value in use.items():
+            if name not in STRESSES:
+                raise ValueError(f'"{name}" is not a stress. Choose from: {", ".join(STRESSES)}.')
+            if objection := STRESSES[name].objection(value):
+                raise ValueError(f"{name}: {objection}")
+            if value <= TRANSFORMS[name].floor:
+                raise ValueError(f"{name} must be above {TRANSFORMS[name].floor:g}: life follows a power of it.")
+        return {name: use[name] for name in STRESSES if name in use}
+
+    @model_validator(mode="after")
+    def _enough_resamples(self) -> Self:
+        needed = round(2 * _MIN_TAIL_RESAMPLES / (1 - self.confidence))
+        if self.resamples < needed:
+            raise ValueError(f"A confidence of {self.confidence:g} needs at least {needed} resamples.")
+        return self
+
+
+class DegradationOptions(LifeOptions):
+    """For every method in which a lamp fails when a reading reaches a threshold."""
+
+    quantity: str = Field(
+        "maintenance",
+        min_length=1,
+        title="Quantity",
+        description="The reading that decides failure. Lumen maintenance comes from flux or maintenance columns.",
+    )
+    threshold: float | None = Field(
+        None,
+        title="Threshold",
+        description="For lumen maintenance, a fraction of the initial flux (0.7 if empty); otherwise in the "
+        "quantity's own unit.",
+    )
+    direction: Literal["falling", "rising"] | None = Field(
+        None,
+        title="Direction",
+        description="Whether the reading falls or rises to the threshold. If empty, the initial readings decide.",
+    )

@@ -1,0 +1,55 @@
+"""The prediction beside the lamps that were aged at the use condition."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from analysis.methods.blocks import plot_points
+from analysis.methods.cautions import about_lamps, about_paths
+from analysis.methods.criterion import Criterion
+from analysis.methods.estimates import Estimates, as_dicts
+from analysis.methods.lamp_lives import LampLife, PathFit, no_decay_error
+from analysis.methods.life_fit import fit_with_pivots, life_times
+from analysis.methods.profiles import StressModel
+from analysis.methods.result import Caution
+from analysis.methods.traces import MIN_LAMPS, Trace, read_traces
+from labtests.tables.dataset import Dataset
+from labtests.tables.errors import DataError
+
+COMPARED = ("B63.2", "B10", "B1")
+_DOUBTS = {"lack-of-fit", "time-extrapolation", "few-readings", "no-decay", "no-readings", "dead-on-arrival"}
+
+FindLives = Callable[[Sequence[Trace]], tuple[list[LampLife], list[PathFit]]]
+
+
+def compare_with_reference(
+    reference: Dataset, predicted: Estimates, criterion: Criterion, find_lives: FindLives, formula: str
+) -> tuple[dict[str, Any] | None, list[Caution]]:
+    """The block `details.reference`, or None with a warning while the reference lamps give no lifetime."""
+    try:
+        traces, cautions = read_traces(reference, criterion)
+        lives, fits = find_lives(traces)
+        if (failed := sum(np.isfinite(life.failed_by) for life in lives)) < MIN_LAMPS:
+            raise no_decay_error(traces, criterion, failed)
+        _, pivots = fit_with_pivots(lives, np.empty((len(lives), 0)), predicted.options, lambda done: None)
+        found = Estimates(pivots, StressModel({}), predicted.options)
+    except DataError as error:
+        return None, [Caution("reference-not-fitted", f"The reference group cannot check the prediction yet. {error}")]
+    if fits:
+        no_decay = [life.trace.lamp for life in lives if life.basis == "no-decay"]
+        cautions += [*about_paths(fits, formula), *about_lamps(traces, criterion, no_decay)]
+    ours, theirs = predicted.life(), found.life()
+    block = {
+        "lamps": len(lives),
+        "parameters": as_dicts(found.parameters()),
+        "life": {name: _compared(ours[name].estimate, theirs[name].estimate) for name in COMPARED},
+        "cdf": found.cdf(),
+        "points": plot_points(*life_times(lives)),
+    }
+    doubts = " ".join(caution.message for caution in cautions if caution.code in _DOUBTS)
+    return block, [Caution("reference-uncertain", f"About the reference group: {doubts}")] if doubts else []
+
+
+def _compared(predicted: Any, reference: Any) -> dict[str, float]:
+    return {"predicted": predicted, "reference": reference, "error_pct": 100 * (predicted / reference - 1)}
