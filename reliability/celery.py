@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from celery import Celery, signals
-from kombu.exceptions import OperationalError
+from kombu.exceptions import ChannelError, OperationalError
 
 SWEEP_TASK = "analysis.tasks.sweep_runs"
 SWEEP_INTERVAL_S = 15
@@ -30,5 +30,5 @@ def send_sweep(**_: Any) -> None:
     """Ask a worker to wake the runs whose message or worker was lost."""
     try:
         app.send_task(SWEEP_TASK, expires=SWEEP_INTERVAL_S)
-    except OperationalError as error:
+    except (OperationalError, ChannelError) as error:
         logger.warning("The queue does not answer, so analyses wait: %s", error)

@@ -117,7 +117,10 @@ STATICFILES_FINDERS = [
 WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["rest_framework.authentication.SessionAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "reliability.accounts.authentication.BearerAuthentication",  # first, so that a stranger gets 401
+        "rest_framework.authentication.SessionAuthentication",
+    ],
     "DEFAULT_PERMISSION_CLASSES": ["labtests.api.permissions.RolePermissions"],
     "DEFAULT_PAGINATION_CLASS": "labtests.api.pagination.Pagination",
     "DEFAULT_FILTER_BACKENDS": ["labtests.api.filtering.StrictFilterBackend"],
@@ -126,12 +129,7 @@ REST_FRAMEWORK = {
     "EXCEPTION_HANDLER": "labtests.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
-SPECTACULAR_SETTINGS = {
-    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    **SCHEMA_SETTINGS,
-}
+SPECTACULAR_SETTINGS = SCHEMA_SETTINGS
 
 REDIS_URL = env.str("REDIS_URL", default="")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 
+from reliability import data_folder
 from tests.services import POSTGRES_URL
 
 for _name in [name for name in os.environ if name.startswith("LUMENLAB_") and not name.startswith("LUMENLAB_TEST_")]:
@@ -14,6 +15,7 @@ os.environ.pop("DATABASE_URL", None)
 
 _folder = os.environ["LUMENLAB_DATA_DIR"] = tempfile.mkdtemp(prefix="lumenlab-test-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
+data_folder.prepare()
 
 from reliability.settings import *  # noqa: E402, F403
 from reliability.settings import DATA_DIR, DATABASES, HOST_NAMES, env  # noqa: E402
