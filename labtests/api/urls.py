@@ -1,3 +1,21 @@
 from django.urls import URLPattern, URLResolver
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from labtests.api import resources
+from labtests.api.measurements import MeasurementViewSet
+
+router = SimpleRouter()
+router.register("products", resources.ProductViewSet, "api-product")
+router.register("chambers", resources.ChamberViewSet, "api-chamber")
+router.register("instruments", resources.InstrumentViewSet, "api-instrument")
+router.register("quantities", resources.QuantityViewSet, "api-quantity")
+router.register("studies", resources.StudyViewSet, "api-study")
+router.register("criteria", resources.CriterionViewSet, "api-criterion")
+router.register("groups", resources.GroupViewSet, "api-group")
+router.register("stages", resources.StageViewSet, "api-stage")
+router.register("lamps", resources.LampViewSet, "api-lamp")
+router.register("measurements", MeasurementViewSet, "api-measurement")
+router.register("failures", resources.FailureViewSet, "api-failure")
+router.register("changes", resources.ChangeViewSet, "api-change")
+
+urlpatterns: list[URLPattern | URLResolver] = [*router.urls]

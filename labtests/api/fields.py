@@ -1,0 +1,59 @@
+"""Fields that refuse what the framework's own would quietly convert."""
+
+from functools import cached_property
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from labtests.models import Quantity
+
+LARGEST_ID = 2**63 - 1
+
+
+class Number(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        if isinstance(data, bool):
+            self.fail("invalid")
+        return super().to_internal_value(data)
+
+
+@extend_schema_field(int)
+class Reference(serializers.PrimaryKeyRelatedField):
+    """The id of another record. A list of any length costs one query."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        key = _as_id(data)
+        if key is None:
+            raise serializers.ValidationError("Give the record's id, a whole number.")
+        if key not in self._named_in_request:
+            raise serializers.ValidationError(f"No {self.get_queryset().model._meta.verbose_name} has the id {key}.")
+        return self._named_in_request[key]
+
+    @cached_property
+    def _named_in_request(self) -> dict[int, Any]:
+        body = self.root.initial_data
+        items = body if isinstance(body, list) else [body]
+        keys = {_as_id(item.get(self.field_name)) for item in items if isinstance(item, dict)}
+        return self.get_queryset().in_bulk(keys - {None})
+
+
+class QuantityName(serializers.SlugRelatedField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(slug_field="name", queryset=Quantity.objects.all(), help_text="Such as flux_lm.", **options)
+
+    def to_internal_value(self, data: Any) -> Quantity:
+        if not isinstance(data, str) or data not in self._by_name:
+            known = ", ".join(self._by_name)
+            raise serializers.ValidationError(f"Give the name of a quantity: {known}. Add others at quantities/.")
+        return self._by_name[data]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Quantity]:
+        return {quantity.name: quantity for quantity in self.get_queryset()}
+
+
+def _as_id(data: Any) -> int | None:
+    if isinstance(data, str) and data.isascii() and data.isdigit() and len(data) < 20:
+        data = int(data)
+    return data if type(data) is int and 0 <= data <= LARGEST_ID else None

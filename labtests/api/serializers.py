@@ -1,0 +1,147 @@
+"""The fields of each resource, listed by name so that a new column never becomes public by accident."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from labtests import models
+from labtests.api.base import RecordSerializer, refuse_unknown_fields
+from labtests.api.fields import Number, QuantityName, Reference
+from labtests.tables.columns import STAGE_SETTINGS, STRESSES
+
+EQUIPMENT = ["id", "name", "serial", "calibrated_on", "calibration_due", "notes", "reason"]
+
+
+class ProductSerializer(RecordSerializer):
+    class Meta:
+        model = models.Product
+        fields = [
+            *("id", "maker", "model"),
+            *("rated_power_w", "rated_flux_lm", "rated_cct_k", "rated_voltage_v", "rated_current_ma"),
+            *("claim_hours", "claim_maintenance_pct", "claim_failed_pct", "notes", "reason"),
+        ]
+
+
+class ChamberSerializer(RecordSerializer):
+    class Meta:
+        model = models.Chamber
+        fields = [*EQUIPMENT, "min_c", "max_c", "min_rh_pct", "max_rh_pct", "capacity"]
+
+
+class InstrumentSerializer(RecordSerializer):
+    class Meta:
+        model = models.Instrument
+        fields = [*EQUIPMENT, "kind", "measuring_range"]
+
+
+class QuantitySerializer(RecordSerializer):
+    class Meta:
+        model = models.Quantity
+        fields = ["id", "name", "label", "unit", "minimum", "maximum", "built_in", "reason"]
+
+
+class UseConditionSerializer(serializers.Serializer):
+    """The stresses in service, at which life is wanted. A write replaces them all."""
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {
+            name: Number(required=False, min_value=column.minimum, max_value=column.maximum, help_text=column.title)
+            for name, column in STRESSES.items()
+        }
+
+    def to_internal_value(self, data: Any) -> Any:
+        refuse_unknown_fields(self, data)
+        return super().to_internal_value(data)
+
+
+class StudySerializer(RecordSerializer):
+    use = UseConditionSerializer(required=False)
+
+    class Meta:
+        model = models.Study
+        fields = [
+            *("id", "code", "title", "product", "status", "description", "origin", "source"),
+            *("readout_interval_h", "use", "created_at", "reason"),
+        ]
+
+
+class CriterionSerializer(RecordSerializer):
+    quantity = QuantityName()
+
+    class Meta:
+        model = models.FailureCriterion
+        fields = ["id", "study", "quantity", "direction", "threshold", "reason"]
+
+
+class GroupSerializer(RecordSerializer):
+    class Meta:
+        model = models.Group
+        fields = ["id", "study", "name", "kind", "loops", "reason"]
+
+
+class StageSerializer(RecordSerializer):
+    study = serializers.IntegerField(source="group.study_id", read_only=True)
+
+    class Meta:
+        model = models.Stage
+        fields = [
+            "id",
+            "study",
+            "group",
+            "order",
+            "name",
+            "chamber",
+            "duration_h",
+            *STRESSES,
+            *STAGE_SETTINGS,
+            "reason",
+        ]
+
+
+class LampSerializer(RecordSerializer):
+    study = Reference(queryset=models.Study.objects.all(), required=False, help_text="Always the group's study.")
+
+    class Meta:
+        model = models.Lamp
+        fields = ["id", "study", "group", "serial", "product", "position", "orientation", "reason"]
+
+    def validate_study(self, study: models.Study) -> models.Study:
+        if isinstance(self.instance, models.Lamp) and study.pk != self.instance.study_id:
+            raise serializers.ValidationError("A lamp cannot move to another study.")
+        return study
+
+
+class MeasurementSerializer(RecordSerializer):
+    study = serializers.IntegerField(source="lamp.study_id", read_only=True)
+    lamp = Reference(queryset=models.Lamp.objects.select_related("study"))
+    serial = serializers.CharField(source="lamp.serial", read_only=True)
+    quantity = QuantityName()
+    entered_by = serializers.CharField(source="entered_by.get_username", read_only=True, allow_null=True)
+
+    class Meta:
+        model = models.MeasurementPoint
+        fields = [
+            *("id", "study", "lamp", "serial", "quantity", "hours", "cycles", "replicate", "value"),
+            *("measured_at", "instrument", "excluded", "exclusion_reason"),
+            *("entered_at", "entered_by", "source_import", "reason"),
+        ]
+
+
+class FailureSerializer(RecordSerializer):
+    study = serializers.IntegerField(source="lamp.study_id", read_only=True)
+    serial = serializers.CharField(source="lamp.serial", read_only=True)
+
+    class Meta:
+        model = models.Failure
+        fields = [
+            *("id", "study", "lamp", "serial", "last_ok", "failed_by", "withdrawn"),
+            *("mode", "subsystem", "notes", "source_import", "reason"),
+        ]
+
+
+class ChangeSerializer(serializers.ModelSerializer):
+    user = serializers.CharField(source="user.get_username", read_only=True, allow_null=True)
+
+    class Meta:
+        model = models.Change
+        fields = ["id", "at", "user", "study", "action", "record_type", "record_id", "label", "old", "new", "reason"]
