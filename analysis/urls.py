@@ -1,3 +1,15 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from analysis.views import dashboard, runs, study
+
+urlpatterns = [
+    path("", dashboard.dashboard, name="dashboard"),
+    path("studies/<int:pk>/", study.overview, name="study-detail"),
+    path("studies/<int:pk>/headline/status/", study.headline_status, name="headline-status"),
+    path("studies/<int:pk>/headline/reset/", study.reset_headline, name="headline-reset"),
+    path("studies/<int:pk>/runs/", runs.study_runs, name="study-runs"),
+    path("studies/<int:pk>/runs/new/", runs.create, name="run-create"),
+    path("runs/<int:pk>/", runs.detail, name="run-detail"),
+    path("runs/<int:pk>/status/", runs.status, name="run-status"),
+    path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),
+]

@@ -1,3 +1,16 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, path
+from rest_framework.routers import SimpleRouter
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from analysis.api.headline import HeadlineView, LifetimeView
+from analysis.api.methods import MethodViewSet
+from analysis.api.runs import RunViewSet
+
+router = SimpleRouter()
+router.register("runs", RunViewSet, "api-run")
+router.register("methods", MethodViewSet, "api-method")
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("studies/<int:pk>/lifetime/", LifetimeView.as_view(), name="api-study-lifetime"),
+    path("studies/<int:pk>/headline/", HeadlineView.as_view(), name="api-study-headline"),
+    *router.urls,
+]

@@ -4,9 +4,10 @@ import django.core.serializers.json
 import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
-import labtests.models.limits
 from django.conf import settings
 from django.db import migrations, models
+
+import labtests.models.limits
 
 
 class Migration(migrations.Migration):

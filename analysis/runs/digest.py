@@ -1,0 +1,26 @@
+"""The few figures of a run that lists and the dashboard show."""
+
+from typing import Any
+
+import pandas as pd
+
+from labtests.tables.dataset import Dataset
+
+
+def digest_of_data(dataset: Dataset) -> dict[str, Any]:
+    """How far the test has come. `planned_h` is None while a profile is open-ended."""
+    times = pd.concat([dataset.readings["hours"], dataset.failures["last_ok"], dataset.failures["failed_by"]]).dropna()
+    durations = dataset.stages["duration_h"]
+    planned = durations.groupby(dataset.stages["group"]).sum().max() if durations.notna().all() else None
+    return {
+        "tested_h": float(times.max()) if len(times) else None,
+        "planned_h": None if pd.isna(planned) else float(planned),
+    }
+
+
+def digest_of_result(result: dict[str, Any]) -> dict[str, Any]:
+    return {
+        **{key: result[key] for key in ("life", "use", "time_unit", "confidence")},
+        "criterion": result["details"].get("criterion", {}).get("label", ""),
+        "warnings": [warning["code"] for warning in result["warnings"]],
+    }

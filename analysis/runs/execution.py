@@ -1,0 +1,150 @@
+"""What a worker does with a run. Any number of workers may be told about the same run: one gets it."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib.metadata import version
+from typing import Any
+
+from django.db import DatabaseError, connection, transaction
+from django.db.models import F
+from django.utils import timezone
+
+from analysis.models import AnalysisRun, Fault, RunInput, State
+from analysis.runs.digest import digest_of_data, digest_of_result
+from analysis.runs.headline import headline_of, publish
+from analysis.runs.planning import plan
+from analysis.runs.preview import preview
+from analysis.runs.queue import wake
+from labtests import records
+from labtests.export import dataset_of
+from labtests.tables.errors import DataError
+
+logger = logging.getLogger(__name__)
+
+HEARTBEAT_S = 5
+PROGRESS_EVERY_S = 0.25
+TIME_LIMIT_S = 1800
+
+
+class Taken(Exception):
+    """The run was cancelled, deleted, or given to another worker."""
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Attempt:
+    """One worker's hold on one run."""
+
+    def __init__(self, run: AnalysisRun) -> None:
+        self.run = run
+        self._row = AnalysisRun.objects.filter(pk=run.pk, state=State.RUNNING, attempts=run.attempts)
+        self._started = self._reported = time.monotonic()
+
+    def write(self, **fields: Any) -> None:
+        if not self._row.update(heartbeat_at=timezone.now(), **fields):
+            raise Taken
+
+    def report(self, done: float, step: str) -> None:
+        now = time.monotonic()
+        if now - self._started > TIME_LIMIT_S:
+            raise OutOfTime
+        if now - self._reported >= PROGRESS_EVERY_S:
+            self._reported = now
+            self.write(progress=min(max(float(done), 0), 1), step=step[:200])
+
+    def end(self, state: State, **fields: Any) -> None:
+        with transaction.atomic():
+            self.write(state=state, step="", finished_at=timezone.now(), **fields)
+            if self.run.is_headline:
+                publish(self.run)
+
+    def fail(self, fault: Fault, error: str) -> None:
+        self.end(State.FAILED, fault=fault, error=error)
+
+    @contextmanager
+    def heartbeat(self) -> Iterator[None]:
+        """Show the sweep that this worker lives, also through a long step that reports nothing."""
+        over = threading.Event()
+
+        def beat() -> None:
+            while not over.wait(HEARTBEAT_S):
+                try:
+                    self._row.update(heartbeat_at=timezone.now())
+                except DatabaseError as error:
+                    logger.warning("Run %s missed a heartbeat: %s", self.run.pk, error)
+                finally:
+                    connection.close()
+
+        threading.Thread(target=beat, daemon=True).start()
+        try:
+            yield
+        finally:
+            over.set()
+
+
+def execute(run_id: int) -> None:
+    attempt = _claim(run_id)
+    if attempt is None:
+        return
+    try:
+        with attempt.heartbeat():
+            _see_through(attempt)
+    except Taken:
+        logger.info("Run %s was cancelled or handed on; its work here is dropped.", run_id)
+
+
+def _claim(run_id: int) -> Attempt | None:
+    now = timezone.now()
+    row = AnalysisRun.objects.filter(pk=run_id)
+    with transaction.atomic():
+        if row.filter(state=State.QUEUED, due_at__lte=now).update(
+            state=State.RUNNING, attempts=F("attempts") + 1, started_at=now, heartbeat_at=now, step="Reading the data"
+        ):
+            return Attempt(row.select_related("study").get())
+    if put_off := row.filter(state=State.QUEUED).first():  # more saves came in since this message was sent
+        wake(put_off)
+    return None
+
+
+def _see_through(attempt: Attempt) -> None:
+    try:
+        _analyse(attempt)
+    except DataError as error:
+        attempt.fail(Fault.DATA, str(error))
+    except OutOfTime:
+        attempt.fail(Fault.SYSTEM, f"The run was stopped after {TIME_LIMIT_S // 60} minutes. Try fewer resamples.")
+    except (Taken, DatabaseError):  # without its database the run falls silent, and the sweep hands it on
+        raise
+    except Exception as error:
+        logger.exception("Run %s crashed.", attempt.run.pk)
+        cause = f"LumenLab met an error of its own ({type(error).__name__}); the worker's log has the details."
+        attempt.fail(Fault.SYSTEM, f"{cause} The study's data is safe.")
+
+
+def _analyse(attempt: Attempt) -> None:
+    run, study = attempt.run, attempt.run.study
+    with records.locked(study):
+        attempt.write(software_version=version("lumenlab"))  # first, as it also finds a study that is gone
+        study.refresh_from_db()
+        asked = headline_of(study) if run.is_headline else run
+        criteria = list(study.criteria.select_related("quantity"))
+        dataset = dataset_of(study)
+    digest = digest_of_data(dataset)
+    attempt.write(input=RunInput.store(dataset), data_version=study.data_version, method=asked.method, digest=digest)
+    planned = plan(dataset, asked.method, asked.options, study.use, criteria)
+    attempt.write(method=planned.method.name, step="Fitting")
+    # Written with the ending only, so that a second attempt starts again from what was asked for.
+    used = planned.options.model_dump(mode="json")
+    try:
+        result = planned.method.run(dataset, planned.options, attempt.report)
+    except DataError:
+        attempt.write(options=used, preview=preview(dataset, used))
+        raise
+    stored = replace(result, warnings=[*planned.cautions, *result.warnings]).to_dict()
+    attempt.end(State.SUCCEEDED, options=used, progress=1, result=stored, digest=digest | digest_of_result(stored))

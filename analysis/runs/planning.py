@@ -1,0 +1,87 @@
+"""Completing a run's options from its study: the use condition and the failure criterion."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from analysis.methods.base import Method, Options
+from analysis.methods.catalogue import get_method
+from analysis.methods.display import condition
+from analysis.methods.result import Caution
+from labtests.models import FailureCriterion
+from labtests.tables.columns import STRESSES, TEMPERATURES
+from labtests.tables.dataset import Dataset
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`cautions` say what the study asks for that this run does not cover."""
+
+    method: Method[Any]
+    options: Options
+    cautions: list[Caution]
+
+
+def plan(
+    dataset: Dataset,
+    method_name: str,
+    given: Mapping[str, Any],
+    use: Mapping[str, float],
+    criteria: list[FailureCriterion],
+) -> Plan:
+    method = get_method(method_name or suited_method(dataset))
+    takes = method.options.model_fields
+    options, cautions = dict(given), []
+    if "use" in takes and not options.get("use") and use:
+        options["use"], cautions = _modelled_use(dataset, use)
+    if "threshold" in takes and criteria:
+        chosen = _criterion_for(options.get("quantity"), criteria)
+        if chosen:
+            options = _criterion_options(chosen) | {name: value for name, value in options.items() if value is not None}
+            options = {name: value for name, value in options.items() if name in takes}
+        if others := [str(criterion) for criterion in criteria if criterion is not chosen]:
+            message = (
+                f"The study also counts a lamp as failed by: {'; '.join(others)}. This result does not cover that."
+            )
+            cautions.append(Caution("criterion-not-covered", message))
+    return Plan(method, method.parse(options), cautions)
+
+
+def suited_method(dataset: Dataset) -> str:
+    stresses = [name for name in STRESSES if name in dataset.stages]
+    levels = dataset.stages[["group", *stresses]].drop_duplicates()
+    return "step-stress" if levels["group"].duplicated().any() else "decay"
+
+
+def _modelled_use(dataset: Dataset, use: Mapping[str, float]) -> tuple[dict[str, float], list[Caution]]:
+    """Of the use condition, one temperature, and the other stresses that the test can speak for."""
+    stages = dataset.stages
+    recorded = {name for name in use if name in stages and stages[name].notna().all()}
+    temperatures = sorted((name for name in TEMPERATURES if name in use), key=lambda name: name not in recorded)
+    modelled = {name: use[name] for name in temperatures[:1]}
+    cautions = []
+    for name, value in use.items():
+        if name in TEMPERATURES:
+            continue
+        if name not in recorded:
+            tested = "not every stage records that stress"
+        elif stages[name].nunique() == 1 and stages[name].iloc[0] != value:
+            tested = f"every stage ran at {condition({name: stages[name].iloc[0]})}"
+        else:
+            modelled[name] = value
+            continue
+        message = f"The use condition has {condition({name: value})}, but {tested}. The life holds as tested."
+        cautions.append(Caution("use-not-reached", message))
+    return modelled, cautions
+
+
+def _criterion_for(quantity: str | None, criteria: list[FailureCriterion]) -> FailureCriterion | None:
+    if quantity is None:
+        return min(criteria, key=lambda criterion: not criterion.is_lumen)
+    return next((criterion for criterion in criteria if criterion.quantity.name == quantity), None)
+
+
+def _criterion_options(criterion: FailureCriterion) -> dict[str, Any]:
+    if criterion.is_lumen:  # the method takes maintenance from whichever lumen column the study has
+        return {"threshold": criterion.threshold}
+    return {"quantity": criterion.quantity.name, "threshold": criterion.threshold, "direction": criterion.direction}

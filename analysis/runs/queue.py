@@ -1,0 +1,66 @@
+"""Asking for a run, and calling it off."""
+
+import logging
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+from celery import current_app
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from analysis.methods.base import OptionError
+from analysis.methods.catalogue import get_method
+from analysis.models import PENDING, AnalysisRun, State
+from labtests.models import Study
+from labtests.records import Actor
+from labtests.tables.errors import DataError
+
+logger = logging.getLogger(__name__)
+
+
+def checked_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that were given, in their JSON form. Those left out stay out, for the study to supply."""
+    try:
+        return get_method(method).parse(options).model_dump(mode="json", exclude_unset=True)
+    except OptionError as error:
+        raise ValidationError({"options": str(error).splitlines()}) from error
+    except DataError as error:
+        raise ValidationError({"method": str(error)}) from error
+
+
+def submit(study: Study, method: str, options: Mapping[str, Any], *, by: Actor) -> AnalysisRun:
+    run = AnalysisRun.objects.create(
+        study=study, method=method, options=checked_options(method, options), requested_by_id=by and by.pk
+    )
+    wake_on_commit(run)
+    return run
+
+
+def cancel(run: AnalysisRun, *, by: Actor) -> None:
+    """Call off a run. A worker that has it notices at its next report of progress."""
+    if run.is_headline:
+        raise ValidationError("A headline run cannot be cancelled: the study's lifetime would stay stale.")
+    pending = AnalysisRun.objects.filter(pk=run.pk, state__in=PENDING)
+    cancelled = pending.update(state=State.CANCELLED, step="", error=f"Cancelled by {by}.", finished_at=timezone.now())
+    run.refresh_from_db()
+    if not cancelled and run.state != State.CANCELLED:
+        raise ValidationError(f"This run has already {run.state}.")
+
+
+def wake_on_commit(run: AnalysisRun) -> None:
+    transaction.on_commit(partial(wake, run))
+
+
+def wake(run: AnalysisRun) -> bool:
+    """Tell a worker about `run`. If the queue is down the run is not lost: the next sweep tries again."""
+    wait_s = (run.due_at - timezone.now()).total_seconds()
+    try:
+        current_app.send_task(
+            "analysis.tasks.execute_run", [run.pk], countdown=wait_s if wait_s > 0 else None, retry=False
+        )
+    except Exception as error:  # each transport has errors of its own, and none may undo an acknowledged save
+        logger.warning("Run %s waits for the queue to come back: %s", run.pk, error)
+        return False
+    return True
