@@ -1,0 +1,115 @@
+"""The entry grid. The page saves with fetch, so that whatever goes wrong, all that was typed is still there."""
+
+from dataclasses import asdict
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.template.defaultfilters import pluralize
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_http_methods
+
+from labtests import readouts
+from labtests.forms.grid import OWN_HOURS, ReadoutForm
+from labtests.models import Group, Lamp, MeasurementPoint, Quantity, Stage, Study
+from labtests.tables.columns import STRESSES
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@permission_required("labtests.add_measurementpoint", raise_exception=True)
+@never_cache
+def grid(request: HttpRequest, pk: int) -> HttpResponse:
+    study = get_object_or_404(Study, pk=pk)
+    if request.method == "POST":
+        return _save(request, study)
+    groups = list(study.groups.prefetch_related("stages__chamber"))
+    group = chosen_group(request, groups)
+    shown = study.lamps.filter(group=group) if group else study.lamps.all()
+    lamps = list(shown.select_related("group", "failure").order_by("group_id", "id"))
+    clock = readouts.clock_of(study)
+    series = readouts.series_of(MeasurementPoint.objects.filter(lamp__in=shown), clock)
+    hours, advice = _suggestion(study, clock, readouts.last_readouts(lamps, series))
+    form = ReadoutForm(study, initial={"hours": hours})
+    form.fields[clock].help_text = advice
+    setup = {
+        "clock": clock,
+        "columns": [asdict(quantity.column) | {"title": str(quantity)} for quantity in Quantity.objects.all()],
+        "shown": [quantity.name for quantity in readouts.usual_quantities(study)],
+        "ownHours": OWN_HOURS,
+        "lamps": [_lamp(lamp, series.get(lamp.pk, {})) for lamp in lamps],
+        "profiles": {each.pk: _profile(each) for each in groups},
+    }
+    context = {"study": study, "tab": "readings", "form": form, "groups": groups, "group": group, "setup": setup}
+    rows = [{"lamp": lamp, "group": lamp.group, "ending": readouts.ending_of(lamp)} for lamp in lamps]
+    return render(request, "labtests/grid/grid.html", context | {"rows": rows})
+
+
+def chosen_group(request: HttpRequest, groups: list[Group]) -> Group | None:
+    """The group that `?group=` names, or None for all."""
+    if not (wanted := request.GET.get("group")):
+        return None
+    for group in groups:
+        if str(group.pk) == wanted:
+            return group
+    raise Http404("The study has no such group.")
+
+
+def _save(request: HttpRequest, study: Study) -> HttpResponse:
+    form = ReadoutForm(study, request.POST)
+    if faults := form.save(by=request.user):
+        # A refusal is an ordinary answer. Browsers log a 4xx as an error of the page.
+        return JsonResponse({"saved": 0, "faults": [asdict(fault) for fault in faults]})
+    messages.success(request, _summary(form.saved))
+    groups = {reading.lamp.group_id for reading in form.saved}
+    query = {"saved": "1", "quantity": form.saved[0].quantity.name}
+    if request.GET.get("group") and len(groups) == 1:
+        query["group"] = str(groups.pop())
+    return JsonResponse({"saved": len(form.saved), "next": reverse("study-readings", args=[study.pk], query=query)})
+
+
+def _summary(saved: list[MeasurementPoint]) -> str:
+    lamps = len({reading.lamp_id for reading in saved})
+    quantities = ", ".join(dict.fromkeys(str(reading.quantity) for reading in saved))
+    in_order = sorted(saved, key=lambda reading: reading.hours or 0)
+    when = " to ".join(dict.fromkeys([in_order[0].time_label, in_order[-1].time_label]))
+    count = f"{len(saved):,} reading{pluralize(len(saved))} of {lamps:,} lamp{pluralize(lamps)}"
+    return f"Saved {count} at {when}: {quantities}."
+
+
+def _suggestion(study: Study, clock: readouts.Clock, lasts: set[float | None]) -> tuple[float | None, str]:
+    """The hours to offer, and where they come from. None rather than a guess."""
+    if not lasts:
+        return None, "Every lamp here has failed or been withdrawn."
+    if len(lasts) > 1:
+        return None, "The groups were last read at different times. Choose one for a suggestion."
+    (last,) = lasts
+    if last is None:
+        return 0.0 if clock == "hours" else None, "The first readout."
+    if clock == "cycles":
+        return None, f"The last readout was at {last:.12g} cycles."
+    if interval := study.readout_interval_h:
+        return round(last + interval, 6), f"Suggested: {interval:.12g} h after the last, at {last:.12g} h."
+    return None, f"The last readout was at {last:.12g} h."
+
+
+def _lamp(lamp: Lamp, series: dict[str, readouts.Series]) -> dict[str, Any]:
+    ending = readouts.ending_of(lamp)
+    ended = ending and {"outcome": ending.outcome, "lastOk": ending.last_ok}
+    return {"serial": lamp.serial, "series": list(series.items()), "ended": ended}
+
+
+def _profile(group: Group) -> dict[str, Any]:
+    stages = [
+        {"duration": stage.duration_h, "stress": _stress(stage), "name": stage.name} for stage in group.stages.all()
+    ]
+    return {"loops": group.loops, "stages": stages}
+
+
+def _stress(stage: Stage) -> str:
+    parts = [
+        f"{STRESSES[name].label.lower()} {value:g} {STRESSES[name].unit}" for name, value in stage.stresses.items()
+    ]
+    return ", ".join([*parts, f"in {stage.chamber}"] if stage.chamber else parts)

@@ -1,0 +1,43 @@
+// What to say about one cell, from its text and the lamp's earlier readings. No DOM here.
+import { readAmount, readTyped, shown } from "./numbers.js";
+
+const bad = (brief, advice) => ({ tone: "bad", brief, advice });
+
+export function judgeHours(text) {
+  const { error, brief } = readAmount(text);
+  return error ? bad(brief, error) : {};
+}
+
+/** `when` has the lamp's `time` on the study's clock (null until known), that clock's `unit`, and its `hours`. */
+export function judgeValue(text, column, lamp, when) {
+  const series = lamp.series.get(column.name) ?? [];
+  const earlier = series.filter(([time, mean]) => mean !== null && (when.time === null || time < when.time));
+  const stored = series.find(([time]) => time === when.time);
+  const previous = earlier.at(-1);
+  let context = previous ? `${shown(previous[1])} at ${shown(previous[0])} ${when.unit}` : "";
+  if (stored) context = stored[1] === null ? "On record, excluded" : `On record: ${shown(stored[1])}`;
+  return { context, ...verdict(text, column, lamp, when, stored, earlier[0]) };
+}
+
+function verdict(text, column, lamp, when, stored, first) {
+  const { value, error, brief } = readTyped(text);
+  if (error) return bad(brief, error);
+  if (value === null) return {};
+  const unit = column.unit && ` ${column.unit}`;
+  if (column.minimum !== null && value < column.minimum) {
+    return bad("Too low", `${value} is below the lowest plausible value, ${column.minimum}${unit}.`);
+  }
+  if (column.maximum !== null && value > column.maximum) {
+    return bad("Too high", `${value} is above the highest plausible value, ${column.maximum}${unit}.`);
+  }
+  if (stored) return bad("Duplicate", `This lamp already has this reading at ${when.time} ${when.unit}.`);
+  if (lamp.ended && when.hours > lamp.ended.lastOk) {
+    return { tone: "doubtful", brief: "Right lamp?", advice: `This lamp is on record as ${lamp.ended.outcome}.` };
+  }
+  return column.name === "flux_lm" ? { brief: maintenance(value, first ?? [0, value], when.unit) } : {};
+}
+
+function maintenance(value, [firstTime, firstValue], unit) {
+  if (!firstValue) return "";
+  return `${((100 * value) / firstValue).toFixed(1)} %${firstTime ? ` of ${shown(firstTime)} ${unit}` : ""}`;
+}
