@@ -40,6 +40,11 @@ def _check_readings(table: Table) -> None:
         average &= rows["count"].notna()
     table.refuse_where(average & rows["count"].isna(), "count", "Say how many lamps this is the average of.")
     rows["lamp"] = rows["lamp"].mask(average, rows["group"])
+    table.refuse_where(
+        average & rows["group"].isin(rows.loc[~average, "group"]),
+        "count",
+        "This average would count the group's lamps twice. Remove the row.",
+    )
     who = "lamp" if "lamp" in table.headers else "group"
     table.refuse_where(rows["lamp"] == "", who, f"The {who} is missing. Name it on every row.")
     table.refuse_where(rows["count"] == 0, "count", "An average is of one lamp or more. Correct the count.")

@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "cp950"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030"]
 _WAY_OUT = 'Save it as "CSV UTF-8" and try again.'
 
 

@@ -10,9 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
 from labtests.tables.profiles import Conditions
 from labtests.tables.table import Table
+
+MAX_LEVELS = 1000
 
 
 class Point(NamedTuple):
@@ -56,6 +59,9 @@ class Histories:
         rows = table.rows
         readings = table.kind == Kind.READINGS
         level, self.levels = _levels(rows[table.conditions])
+        if len(self.levels) > MAX_LEVELS:
+            cause = f"The table has over {MAX_LEVELS:,} different stresses. Give set points, not logged values."
+            raise TableError([Problem(cause)])
         self.frame = frame = pd.DataFrame(
             {
                 "unit": pd.factorize(rows["lamp"])[0] if readings else np.arange(len(rows)),

@@ -1,3 +1,10 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from labtests.views import imports
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("studies/upload/", imports.study_upload, name="study-upload"),
+    path("studies/<int:pk>/import/", imports.study_import, name="study-import"),
+    path("studies/<int:pk>/imports/<int:import_pk>/original/", imports.import_original, name="import-original"),
+    path("studies/<int:pk>/export/", imports.study_export, name="study-export"),
+]

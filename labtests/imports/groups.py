@@ -1,0 +1,58 @@
+"""A study's groups and stages to a `Design`, and back."""
+
+from itertools import zip_longest
+
+from django.db.models import Max
+from django.db.models.functions import Coalesce
+
+from labtests.export import profile_of
+from labtests.imports.batch import Batch
+from labtests.models import Failure, Group, MeasurementPoint, Stage, Study
+from labtests.tables.design import Design
+from labtests.tables.errors import Problem, TableError
+from labtests.tables.normal import natural
+from labtests.tables.profiles import Profile
+
+MAX_NEW_GROUPS = 200
+MAX_NEW_STAGES = 1000
+
+
+def design_of(study: Study) -> Design:
+    readings = MeasurementPoint.objects.filter(lamp__study=study).values_list("lamp__group").annotate(Max("hours"))
+    failures = Failure.objects.filter(lamp__study=study).values_list("lamp__group")
+    read, checked = dict(readings), dict(failures.annotate(latest=Max(Coalesce("failed_by", "last_ok"))))
+    profiles = {
+        group.name: profile_of(group, max(read.get(group.pk) or 0, checked.get(group.pk) or 0))
+        for group in Group.objects.filter(study=study).prefetch_related("stages")
+    }
+    return Design(profiles, dict(study.lamps.values_list("serial", "group__name")))
+
+
+def save_groups(batch: Batch, design: Design) -> dict[str, Group]:
+    """Store what `design` has gained, and give all the study's groups by name."""
+    groups = {group.name: group for group in Group.objects.filter(study=batch.study).prefetch_related("stages")}
+    stages = {name: list(group.stages.all()) for name, group in groups.items()}
+    new_stages = sum(len(profile.steps) - len(stages.get(name, ())) for name, profile in design.profiles.items())
+    new_groups = len(design.profiles) - len(groups)
+    if new_groups > MAX_NEW_GROUPS or new_stages > MAX_NEW_STAGES:
+        cause = (
+            f"The file would add {new_groups:,} groups and {new_stages:,} stages; the limits are {MAX_NEW_GROUPS} and "
+            f"{MAX_NEW_STAGES:,}. Check the group column, and give stresses as set points, not logged values."
+        )
+        raise TableError([Problem(cause)])
+    for name in sorted(design.profiles, key=natural):
+        if name not in groups:
+            groups[name] = batch.save(Group(study=batch.study, name=name), "groups")
+        _save_stages(batch, groups[name], stages.get(name, []), design.profiles[name])
+    return groups
+
+
+def _save_stages(batch: Batch, group: Group, stages: list[Stage], profile: Profile) -> None:
+    for step, stage in zip_longest(profile.steps, stages):
+        values = {"duration_h": step.duration_h, **step.conditions}
+        if stage is None:
+            batch.save(Stage(group=group, **values), "stages")
+        elif any(getattr(stage, name) != value for name, value in values.items()):
+            for name, value in values.items():
+                setattr(stage, name, value)
+            batch.save(stage, "stages_updated")
