@@ -1,0 +1,82 @@
+"""Writes that set up a study and span several records. Each is all or nothing."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from django.core.exceptions import ValidationError
+
+from labtests import records
+from labtests.models import FailureCriterion, Group, Lamp, Product, Quantity, Stage, Study
+from labtests.models.change import Action
+from labtests.tables.columns import STAGE_SETTINGS, STRESSES
+
+STAGE_FIELDS = ("duration_h", *STRESSES, *STAGE_SETTINGS, "chamber", "name")
+
+
+def create_study(study: Study, *, maintenance: float, by: records.Actor) -> Study:
+    """Save a new study, whose lamps fail when their flux falls to the fraction `maintenance` of its first value."""
+    with records.locked():
+        records.save(study, by=by)
+        flux = Quantity.objects.get(name="flux_lm")
+        records.save(FailureCriterion(study=study, quantity=flux, threshold=maintenance), by=by)
+    return study
+
+
+def save_profile(group: Group, stages: Sequence[Stage], *, by: records.Actor) -> Group:
+    """Save `group`, new or edited, and make its profile that of `stages`, which are unsaved and in order.
+
+    A stored stage keeps its place and takes the values now at that place. So every step is a valid profile, and the
+    history says what changed in the first stage, the second, and so on.
+    """
+    with records.locked(group.study):
+        if group.pk is None:
+            records.save(group, by=by)
+        stored = list(group.stages.all())
+        for surplus in reversed(stored[len(stages) :]):
+            records.delete(surplus, by=by)
+        for place, wanted in enumerate(stages):
+            stage = stored[place] if place < len(stored) else Stage(group=group)
+            for name in STAGE_FIELDS:
+                setattr(stage, name, getattr(wanted, name))
+            records.save(stage, by=by)
+        # Last, because a profile may start to loop only once its open stage has a duration.
+        return records.save(group, by=by)
+
+
+def add_lamps(
+    group: Group, serials: Sequence[str], *, by: records.Actor, product: Product | None = None, orientation: str = ""
+) -> list[Lamp]:
+    """Add a lamp to `group` for each serial. The history gets one line for the lot."""
+    if not serials:
+        return []
+    study = group.study
+    with records.locked(study):
+        if not Group.objects.filter(pk=group.pk).exists():
+            raise ValidationError(f'Somebody else has just deleted group "{group}".')
+        check_serials(study, serials)
+        lamps = [Lamp(study=study, group=group, serial=s, product=product, orientation=orientation) for s in serials]
+        lamps[0].clean_fields(exclude=["study", "group", "product"])
+        Lamp.objects.bulk_create(lamps)
+        added = {"group": group.pk, "serials": list(serials), "product": product and product.pk}
+        lot = {"record_id": None, "label": f"{len(lamps):,} lamps"} if len(lamps) > 1 else {}
+        records.trace(lamps[0], Action.CREATED, by, new=added | {"orientation": orientation}, **lot)
+        records.announce([study])
+    return lamps
+
+
+def check_serials(study: Study, serials: Sequence[str]) -> None:
+    """Refuse, by name, the serials that `study` cannot take."""
+    longest = Lamp._meta.get_field("serial").max_length or 0
+    taken = set(study.lamps.values_list("serial", flat=True))
+    faults = {
+        f"Empty, or longer than {longest} characters": [f'"{s[:30]}"' for s in serials if not 0 < len(s) <= longest],
+        "Given more than once": [serial for serial, count in Counter(serials).items() if count > 1],
+        "Already in this study": [serial for serial in dict.fromkeys(serials) if serial in taken],
+    }
+    if problems := [f"{fault}: {abridged(named)}." for fault, named in faults.items() if named]:
+        raise ValidationError({"serials": [*problems, "Remove or correct these serials."]})
+
+
+def abridged(names: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
