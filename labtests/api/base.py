@@ -11,7 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests import records
-from labtests.api.fields import Number, Reference
+from labtests.api.fields import Number, Reference, Text
 from labtests.api.parsing import StrictJSONParser
 from labtests.models import Record
 
@@ -37,9 +37,14 @@ def refuse_unknown_fields(serializer: serializers.Serializer, body: Any) -> None
 
 class RecordSerializer(serializers.ModelSerializer):
     serializer_related_field = Reference
-    serializer_field_mapping = {**serializers.ModelSerializer.serializer_field_mapping, models.FloatField: Number}
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.FloatField: Number,
+        models.CharField: Text,
+        models.TextField: Text,
+    }
 
-    reason = serializers.CharField(write_only=True, required=False, allow_blank=True, help_text=REASON)
+    reason = Text(write_only=True, required=False, allow_blank=True, help_text=REASON)
 
     def get_unique_together_constraints(self, model: type[models.Model]) -> list[Any]:
         # The write functions check these under a lock. Here they would also make optional fields required.
@@ -60,7 +65,7 @@ class RecordSerializer(serializers.ModelSerializer):
 
 
 class DeletionSerializer(serializers.Serializer):
-    reason = serializers.CharField(default="", allow_blank=True)
+    reason = Text(default="", allow_blank=True)
 
     def to_internal_value(self, data: Any) -> Any:
         refuse_unknown_fields(self, data)

@@ -18,6 +18,15 @@ class Number(serializers.FloatField):
         return super().to_internal_value(data)
 
 
+class Text(serializers.CharField):
+    """A whole number may stand for text, as a serial often does. A fraction may not: 1.10 would become "1.1"."""
+
+    def to_internal_value(self, data: Any) -> str:
+        if isinstance(data, float):
+            self.fail("invalid")
+        return super().to_internal_value(data)
+
+
 @extend_schema_field(int)
 class Reference(serializers.PrimaryKeyRelatedField):
     """The id of another record. A list of any length costs one query."""

@@ -3,7 +3,6 @@
   SwaggerUIBundle({
     domNode: panel,
     url: panel.dataset.schema,
-    deepLinking: true,
     docExpansion: "none",
     validatorUrl: null, // the default is a public service
     requestInterceptor(request) {

@@ -77,3 +77,10 @@ def test_filters_combine(study, api_as):
     assert len(api.get(f"{URL}?hours=0").json()["results"]) == 10
     for wrong in ("excluded=maybe", "quantity=lumens", "hours=nan", "lamp=1&lamp=2"):
         assert api.get(f"{URL}?{wrong}").status_code == 400
+
+
+def test_oversized_body_is_refused_in_json(study, api_as, settings):
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 1000
+    response = api_as("technician").post(URL, [flux(study.lamps.first(), hours) for hours in range(100)])
+    assert response.status_code == 413
+    assert "in parts" in response.json()["detail"]
