@@ -6,7 +6,7 @@ x-lumenlab: &lumenlab
   init: true
   restart: unless-stopped
   environment:
-    DATABASE_URL: postgres://lumenlab@%2Fvar%2Frun%2Fpostgresql/lumenlab
+    DATABASE_URL: postgres://lumenlab@/lumenlab?host=/var/run/postgresql
     REDIS_URL: redis://redis:6379/0
     LUMENLAB_ALLOWED_HOSTS: ${LUMENLAB_ALLOWED_HOSTS:-}
     LUMENLAB_CSRF_TRUSTED_ORIGINS: ${LUMENLAB_CSRF_TRUSTED_ORIGINS:-}

@@ -11,5 +11,4 @@ urlpatterns = [
     path("api/", include("reliability.api_urls")),
 ]
 
-handler404 = error_pages.not_found
 handler500 = error_pages.server_error

@@ -4,6 +4,7 @@ import hashlib
 import os
 import shutil
 import sys
+import warnings
 from argparse import Namespace
 from importlib import import_module
 from pathlib import Path
@@ -92,6 +93,8 @@ def beat(options: Namespace) -> None:
 
 def _run_celery(*arguments: str) -> None:
     os.environ["CELERY_SKIP_CHECKS"] = "1"
+    # Celery's advice to root is to pass --uid, which we do not have; its worry is pickle, which we do not accept.
+    warnings.filterwarnings("ignore", message="You're running the worker with superuser privileges")
     app.start(["--quiet", *arguments])
 
 

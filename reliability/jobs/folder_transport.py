@@ -6,13 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from kombu.exceptions import ChannelError
-from kombu.transport import filesystem
+from kombu.transport import filesystem, virtual
 from kombu.utils.json import dumps
 
 
 class Channel(filesystem.Channel):
-    # Fan-out keeps routing tables in files that can be read half written. One direct queue needs none.
+    # Fan-out keeps routing tables in files that can be read half written. One direct queue is routed in memory.
     supports_fanout = False
+    get_table = virtual.Channel.get_table
 
     def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
         # Kombu creates a message under its final name, so a worker can take it while still empty, and crash.

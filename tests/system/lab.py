@@ -1,0 +1,160 @@
+"""Real `lumenlab` processes, and a REST client for them."""
+
+import json
+import math
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+import urllib.error
+import urllib.parse
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+PATIENCE_S = 120
+_DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+def until(condition, explain=str):
+    """The first true value of `condition`."""
+    deadline = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"Gave up waiting. {explain()}"
+        time.sleep(0.1)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+class Lab:
+    """A user's computer: its own home folder, outside the checkout."""
+
+    def __init__(self, home):
+        self.home = home
+        self.program = Path(sys.executable).with_name("lumenlab")
+        ours = ("LUMENLAB_", "DJANGO_", "XDG_", "PYTHON")
+        self.environment = {name: value for name, value in os.environ.items() if not name.startswith(ours)}
+        self.environment |= {"HOME": str(home)}
+        self.processes = []
+        self._log = home / "output.log"
+
+    def run(self, *words):
+        command = [self.program, *words]
+        return subprocess.run(
+            command, env=self.environment, cwd=self.home, capture_output=True, text=True, timeout=PATIENCE_S
+        )
+
+    def start(self, *words):
+        with self._log.open("a") as log:
+            process = subprocess.Popen(
+                [self.program, *words], env=self.environment, cwd=self.home, stdout=log, stderr=log
+            )
+        self.processes.append(process)
+        return process
+
+    def serve(self, *words):
+        self._log.write_text("")
+        process = self.start("serve", "--port", "0", *words)
+        until(lambda: "is running at" in self.output() or process.poll() is not None, self.output)
+        assert process.poll() is None, self.output()
+        return process, Site(self.printed(r"is running at (\S+)/"))
+
+    def token(self, username):
+        made = self.run("token", username)
+        assert (made.returncode, made.stderr) == (0, "")
+        assert re.fullmatch(r"\w+\n", made.stdout)
+        return made.stdout.strip()
+
+    def output(self):
+        return self._log.read_text()
+
+    def printed(self, pattern):
+        return until(lambda: re.search(pattern, self.output()), self.output)[1]
+
+    def stop(self):
+        for process in self.processes:
+            process.terminate()
+        for process in self.processes:
+            try:
+                process.wait(30)
+            except subprocess.TimeoutExpired:
+                process.kill()
+                pytest.fail(f"{process.args} ignored the request to stop")
+
+
+class Site:
+    def __init__(self, url):
+        self.url = url
+        self.token = None
+
+    def request(self, path, body=None, **headers):
+        """Status, headers and body; status None if nothing listens."""
+        headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        try:
+            response = _DIRECT.open(urllib.request.Request(self.url + path, body, headers), timeout=PATIENCE_S)
+        except urllib.error.HTTPError as refusal:
+            response = refusal
+        except OSError:
+            return None, {}, b""
+        with response:
+            return response.status, response.headers, response.read()
+
+    def is_healthy(self):
+        return self.request("/healthz")[0] == 200
+
+    def api(self, path, data=None, expect=200, content_type="application/json"):
+        body = json.dumps(data).encode() if isinstance(data, dict) else data
+        headers = {"Authorization": f"Bearer {self.token}", "Content_Type": content_type}
+        status, _, answer = self.request(f"/api/v1/{path}", body, **headers)
+        assert status == expect, answer
+        return json.loads(answer)
+
+    def submit(self, path, **fields):
+        """Fill in a page's form as a browser would, and return the page that follows."""
+        browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+        with browser.open(self.url + path) as page:
+            fields["csrfmiddlewaretoken"] = re.search(r'csrfmiddlewaretoken" value="(\w+)', page.read().decode())[1]
+        body = urllib.parse.urlencode(fields).encode()
+        with browser.open(urllib.request.Request(self.url + path, body, {"Origin": self.url})) as page:
+            return page.read().decode()
+
+    def queue_run(self, code):
+        """Import lamps that decay exponentially to L70 at 4000, 5000, … 9000 h, and ask for their lifetime."""
+        rows = [
+            f"L{life_h},{hours},{800 * math.exp(math.log(0.7) * hours / life_h)}"
+            for life_h in range(4000, 10000, 1000)
+            for hours in range(0, 3500, 500)
+        ]
+        head = ["--part", 'Content-Disposition: form-data; name="file"; filename="readings.csv"', ""]
+        body = "\r\n".join([*head, "lamp,hours,flux_lm", *rows, "--part--", ""]).encode()
+        study = self.api("studies/", {"code": code, "title": "Known lives"}, expect=201)["id"]
+        self.api(f"studies/{study}/imports/", body, expect=201, content_type="multipart/form-data; boundary=part")
+        return self.api("runs/", {"study": study, "method": "decay", "options": {}}, expect=202)["id"]
+
+    def assert_known_life(self, run):
+        until(lambda: self.api(f"runs/{run}/")["state"] not in ("queued", "running"))
+        finished = self.api(f"runs/{run}/")
+        assert finished["state"] == "succeeded", finished["error"]
+        # scipy.stats.weibull_min.fit(range(4000, 10000, 1000), floc=0)
+        assert finished["result"]["life"]["B63.2"]["estimate"] == pytest.approx(7156.3, rel=1e-3)
+
+    def assert_published_lifetimes(self):
+        """Hao et al. 2017, equal-degradation model, recomputed from the paper's tables."""
+        studies = self.api("studies/")["results"]
+        for maker, life_h in {"lide": 23202, "philips": 33725}.items():
+            (study,) = (study for study in studies if maker in f"{study['code']} {study['title']}".lower())
+            assert self._fresh_life(study["id"])["B63.2"]["estimate"] == pytest.approx(life_h, rel=1e-3)
+
+    def _fresh_life(self, study):
+        def ask():
+            return self.api(f"studies/{study}/lifetime/")
+
+        return until(lambda: (answer := ask())["stale"] is False and answer.get("life"), ask)
