@@ -25,13 +25,20 @@ def arrhenius_chart(result: Stored) -> Chart:
         x = transform.apply(stresses).tolist()
         return style.scatter(x, lives, label, mode, customdata=list(stresses), hovertemplate=hover)
 
-    data, moved = [], False
-    for index, stage in enumerate(details.get("stages", [])):
+    stages, moved = details.get("stages", []), False
+    series: dict[str, list[tuple[float, float]]] = {}
+    for stage in stages:
         factor = _to_use_of_other_stresses(result, stage["stresses"], name)
         moved |= factor != 1
-        lives = [factor * time for time in stage["points"]["time"]]
-        points = trace([stage["stresses"][name]] * len(lives), lives, style.text(stage["label"]), "markers")
-        data.append(points | {"marker": style.marker(index) | {"opacity": 0.7}})
+        label = style.text(stage["label"]) if len(stages) <= style.MAX_SERIES else "Lamps"
+        series.setdefault(label, []).extend(
+            (stage["stresses"][name], factor * time) for time in stage["points"]["time"]
+        )
+    data = [
+        trace([stress for stress, _ in points], [life for _, life in points], label, "markers")
+        | {"marker": style.marker(index) | {"opacity": 0.7}}
+        for index, (label, points) in enumerate(series.items())
+    ]
     early = trace(line["values"], line["B10"]["estimate"], "B10")
     at_use = trace([use[name]], [result["life"]["B10"]["estimate"]], "B10 in use", "markers")
     data += [
@@ -41,7 +48,7 @@ def arrhenius_chart(result: Stored) -> Chart:
         at_use | {"marker": {"color": style.USE, "symbol": "star", "size": 14}},
     ]
 
-    ticks = _ticks(name, [use[name], *(stage["stresses"][name] for stage in details.get("stages", []))])
+    ticks = _ticks(name, [use[name], *(stage["stresses"][name] for stage in stages)])
     xaxis = style.axis(
         f"{column.title}, on a {'1/T' if transform is ARRHENIUS else 'log'} scale",
         tickvals=transform.apply(ticks).tolist(),

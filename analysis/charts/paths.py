@@ -8,7 +8,6 @@ from analysis.methods.display import stress_values
 
 # Above this, markers drawn as SVG make the page stutter, so readings are joined into one line a group.
 _MAX_MARKERS = 3000
-_MAX_GROUPS = 12
 _MAX_LABELLED_STAGES = 8
 
 
@@ -17,10 +16,10 @@ def paths_chart(result: Stored) -> Chart:
     profiles: dict[str, list[Stored]] = {}
     for stage in paths["profile"]:
         profiles.setdefault(stage["group"], []).append(stage)
-    named = len(profiles) <= _MAX_GROUPS
+    named = len(profiles) <= style.MAX_SERIES
     series: dict[str, list[Stored]] = {}
     for lamp in sorted(paths["lamps"], key=lambda lamp: sorted(profiles[lamp["group"]][0]["stresses"].items())):
-        name = _name(lamp["group"], profiles) if named else "Readings"
+        name = _name(lamp["group"], profiles) if named else "Lamps"
         series.setdefault(name, []).append(lamp)
     readings = sum(len(lamp["hours"]) for lamp in paths["lamps"])
     data = [
@@ -41,6 +40,7 @@ def paths_chart(result: Stored) -> Chart:
         shapes=shapes,
         annotations=annotations,
     )
+    figure["layout"]["legend"]["itemsizing"] = "constant"
     shown = "Points are readings, and lines" if readings <= _MAX_MARKERS else "Grey lines are readings, coloured lines"
     caption = f"{shown} each lamp's fitted path. A lamp fails at the dashed line, {label}."
     if paths["thinned"]:
@@ -50,7 +50,7 @@ def paths_chart(result: Stored) -> Chart:
 
 def _name(group: str, profiles: dict[str, list[Stored]]) -> str:
     if len(profiles) == 1:
-        return "Readings"
+        return "Lamps"
     stresses = stress_values(profiles[group][0]["stresses"]) if len(profiles[group]) == 1 else ""
     return f"{group} ({stresses})" if stresses and stresses not in group else group
 
@@ -85,7 +85,7 @@ def _stages(profiles: dict[str, list[Stored]]) -> tuple[list[dict[str, Any]], li
     """Shading and labels, in one lane for each group whose stress changes."""
     stepped = {group: stages for group, stages in profiles.items() if len(stages) > 1}
     shapes, annotations = [], []
-    for lane, (group, stages) in enumerate(list(stepped.items())[:_MAX_GROUPS]):
+    for lane, (group, stages) in enumerate(list(stepped.items())[: style.MAX_SERIES]):
         bottom, top = (0, 1) if len(profiles) == 1 else (1 - 0.05 * (lane + 1), 1 - 0.05 * lane)
         for index, stage in enumerate(stages):
             shade = style.faded(style.NEUTRAL, 0.06 if (index + lane) % 2 else 0.17)

@@ -18,7 +18,7 @@ def probability_chart(result: Stored) -> Chart:
     distribution = DISTRIBUTIONS[details["distribution"]]
     family, cdf = distribution.family, details["cdf"]
     hover = f"%{{customdata:.1%}} by %{{x:,.3r}} {style.time_unit(result)}<extra>%{{fullData.name}}</extra>"
-    stages = details.get("stages", [])
+    stages = details.get("stages", [])[: style.MAX_SERIES]
     lowest = min([0.01, *(share for stage in stages for share in stage["points"]["probability"])])
     ends = family.quantile(np.array([lowest, _TOP]))
 
@@ -59,6 +59,8 @@ def probability_chart(result: Stored) -> Chart:
         f"Each point is a lamp's life. Points near their line support the {distribution.label} distribution, and "
         f"parallel runs of points one ageing mechanism. The band is the {percent(result['confidence'])} interval."
     )
+    if len(stages) < len(details.get("stages", [])):
+        caption += f" Only the first {len(stages)} stresses are drawn."
     figure = style.figure(data, style.log_axis(f"Life ({style.time_unit(result)})", seen), yaxis)
     return Chart("probability", f"{distribution.label} probability plot", caption, figure)
 

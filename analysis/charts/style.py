@@ -18,6 +18,8 @@ NEUTRAL = "#858b94"
 THRESHOLD = "#d55e00"
 _STRESS_COLOURS = ("#d98e04", "#c4669b", "#7f74d6", "#d55e00", "#4aa8b5", "#96892f")
 _STRESS_SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "cross")
+# More series than this cannot be told apart, and their legend would fill the chart.
+MAX_SERIES = 12
 _CLEAR = "rgba(0,0,0,0)"
 
 

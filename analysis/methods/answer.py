@@ -32,7 +32,7 @@ def build_result(
         interval_method += f", with temperatures uncertain by {options.temperature_uncertainty_k:g} K"
     return Result(
         method=method,
-        summary=_summary(life, model.use, criterion, options.confidence),
+        summary=_summary(life, model.use, _event(criterion, blocks), options.confidence),
         confidence=options.confidence,
         interval_method=interval_method,
         parameters=estimates.parameters(),
@@ -44,14 +44,20 @@ def build_result(
     )
 
 
-def _summary(life: dict[str, Estimate], use: dict[str, float], criterion: Criterion, confidence: float) -> str:
+def _event(criterion: Criterion, details: dict[str, Any]) -> str:
+    if "paths" not in details:
+        return "fail"
+    event = f"reach {criterion.label}"
+    if criterion.is_lumen:
+        event = f"fall to {percent(criterion.threshold)} of their initial light"
+    return f"die or {event}" if any(lamp["basis"] == "died" for lamp in details["lamps"]) else event
+
+
+def _summary(life: dict[str, Estimate], use: dict[str, float], event: str, confidence: float) -> str:
     early, half = life["B10"], life["B50"]
     interval = ""
     if early.lower is not None and early.upper is not None:
         interval = f" ({percent(confidence)} interval {lifetime(early.lower)} to {lifetime(early.upper)})"
-    event = f"reach {criterion.label}"
-    if criterion.is_lumen:
-        event = f"fall to {percent(criterion.threshold)} of their initial light"
     return (
         f"At {condition(use) or 'the test condition'}, 10 % of lamps are expected to {event} by "
         f"{lifetime(early.estimate or 0)}{interval}, and half by {lifetime(half.estimate or 0)}."

@@ -64,8 +64,10 @@ def paths_block(
     stages: Sequence[Stage],
     model: StressModel,
     criterion: Criterion,
-) -> dict[str, Any]:
+) -> dict[str, Any] | None:
     """`fitted` gives each lamp's path, as ratios at given hours. Values are in the unit of `title`."""
+    if not any(len(trace.hours) for trace in traces):
+        return None
     unit = 100 if criterion.is_lumen else 1
     most = max(MIN_READINGS_A_LAMP, MAX_READINGS_KEPT // len(traces))
     steps: dict[str, list[float]] = {}

@@ -27,6 +27,8 @@ MIN_SHARE_FITTED = 0.95
 
 def about_paths(fits: Sequence[PathFit], formula: str) -> Iterator[Caution]:
     scatter = residual_sd(fits)
+    if not fits:
+        return
     if scatter is None:
         yield Caution(
             "few-readings",
@@ -71,7 +73,7 @@ def about_lamps(traces: Sequence[Trace], criterion: Criterion, no_decay: Sequenc
             "last read (censored), which errs towards a shorter life.",
         )
     covered = [np.log(trace.ratios[-1]) / np.log(trace.target) for trace in traces if len(trace.hours)]
-    if (share := max(float(np.median(covered)), 0)) < 1 / MAX_PROJECTION:
+    if covered and (share := max(float(np.median(covered)), 0)) < 1 / MAX_PROJECTION:
         yield Caution(
             "time-extrapolation",
             f"The typical lamp has gone only {100 * share:.0f} % of the way to {criterion.label}, so its path is "

@@ -50,9 +50,11 @@ class Criterion:
 def choose_criterion(dataset: Dataset, options: DegradationOptions) -> Criterion:
     readings, quantity, threshold = dataset.readings, options.quantity, options.threshold
     measured = [name for name in dataset.quantities if readings[name].notna().any()]
+    lumen = quantity in LUMEN_COLUMNS
+    if not measured and lumen and len(dataset.failures):
+        return _lumen_criterion(options)
     if not measured:
         raise DataError("There are no readings yet. Enter each lamp's reading at 0 h and at later readouts.")
-    lumen = quantity in LUMEN_COLUMNS
     if not set(measured) & set(LUMEN_COLUMNS if lumen else [quantity]):
         wanted = "flux or maintenance" if lumen else f'"{quantity}"'
         raise DataError(f"There are no readings of {wanted}. Choose a quantity from: {', '.join(measured)}.")

@@ -81,7 +81,9 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
     ]
     reference = None
     if dataset.reference:
-        reference, doubts = compare_with_reference(dataset.reference, estimates, criterion, find_lives, path.formula)
+        reference, doubts = compare_with_reference(
+            dataset.reference, estimates, stages[0], criterion, find_lives, path.formula
+        )
         cautions += doubts
     curves = [None if life.parameters is None else partial(path.ratio, life.parameters) for life in lives]
     details = {

@@ -72,7 +72,7 @@ def lamp_lives(
     return lives, list(fits.values())
 
 
-def no_decay_error(traces: Sequence[Trace], criterion: Criterion, decaying: int, where: str = "") -> DataError:
+def no_decay_error(traces: Sequence[Trace], criterion: Criterion, decaying: int) -> DataError:
     """Why lamps that hardly move towards the threshold give no lifetime."""
     moves = [criterion.sign * np.log(trace.ratios[-1]) for trace in traces if len(trace.hours)]
     what = "flux" if criterion.is_lumen else f'"{criterion.quantity}"'
@@ -83,6 +83,6 @@ def no_decay_error(traces: Sequence[Trace], criterion: Criterion, decaying: int,
             f"{criterion.label}. New lamps often improve at first: check the 0 h readings, and go on testing."
         )
     return DataError(
-        f"Only {decaying} of {len(traces)} lamps show a decay in {what} that stands out from the noise of the readings"
-        f"{where}, which is too few for a lifetime. Go on testing, or test at a higher stress."
+        f"Only {decaying} of {len(traces)} lamps have failed or show a change in {what} that stands out from the "
+        "noise, which is too few for a lifetime. Go on testing, or test at a higher stress."
     )

@@ -155,6 +155,11 @@ def _unused_stresses(stages: Sequence[Stage], model: StressModel, changing: Sequ
             "to the other stresses or to scatter. Add it to the use condition."
         )
         cautions.append(Caution("stress-not-modelled", message))
+    if model.use and not set(model.use) & set(TEMPERATURES):
+        held = {name: stages[0].stresses[name] for name in TEMPERATURES if name in stages[0].stresses}
+        if held and not set(held) & set(changing):
+            message = f"The use condition names no temperature, so this is the life at the test's {condition(held)}."
+            cautions.append(Caution("temperature-as-tested", message))
     if "ambient_c" in model.names and all("junction_c" in stage.stresses for stage in stages):
         message = (
             "The model uses ambient temperature although junction temperatures are recorded. LEDs age at their "

@@ -8,10 +8,11 @@ import numpy as np
 from analysis.methods.blocks import plot_points
 from analysis.methods.cautions import about_lamps, about_paths
 from analysis.methods.criterion import Criterion
+from analysis.methods.display import condition
 from analysis.methods.estimates import Estimates, as_dicts
 from analysis.methods.lamp_lives import LampLife, PathFit, no_decay_error
 from analysis.methods.life_fit import fit_with_pivots, life_times
-from analysis.methods.profiles import StressModel
+from analysis.methods.profiles import Stage, StressModel, stages_begun
 from analysis.methods.result import Caution
 from analysis.methods.traces import MIN_LAMPS, Trace, read_traces
 from labtests.tables.dataset import Dataset
@@ -24,9 +25,12 @@ FindLives = Callable[[Sequence[Trace]], tuple[list[LampLife], list[PathFit]]]
 
 
 def compare_with_reference(
-    reference: Dataset, predicted: Estimates, criterion: Criterion, find_lives: FindLives, formula: str
+    reference: Dataset, predicted: Estimates, tested: Stage, criterion: Criterion, find_lives: FindLives, formula: str
 ) -> tuple[dict[str, Any] | None, list[Caution]]:
-    """The block `details.reference`, or None with a warning while the reference lamps give no lifetime."""
+    """The block `details.reference`, or None with a warning while the reference lamps give no lifetime.
+
+    Without a use condition, the prediction holds at the stresses of the stage `tested`.
+    """
     try:
         traces, cautions = read_traces(reference, criterion)
         lives, fits = find_lives(traces)
@@ -47,8 +51,23 @@ def compare_with_reference(
         "cdf": found.cdf(),
         "points": plot_points(*life_times(lives)),
     }
-    doubts = " ".join(caution.message for caution in cautions if caution.code in _DOUBTS)
-    return block, [Caution("reference-uncertain", f"About the reference group: {doubts}")] if doubts else []
+    warnings = _elsewhere(stages_begun(reference, traces), predicted.model.use or tested.stresses)
+    if doubts := " ".join(caution.message for caution in cautions if caution.code in _DOUBTS):
+        warnings.append(Caution("reference-uncertain", f"About the reference group: {doubts}"))
+    return block, warnings
+
+
+def _elsewhere(stages: Sequence[Stage], wanted: dict[str, float]) -> list[Caution]:
+    other = {
+        name: value for stage in stages for name, value in stage.stresses.items() if wanted.get(name, value) != value
+    }
+    if not other:
+        return []
+    message = (
+        f"The reference lamps ran at {condition(other)}, but the prediction is for {condition(wanted)}, so the error "
+        "against them is no fair test."
+    )
+    return [Caution("reference-not-at-use", message)]
 
 
 def _compared(predicted: Any, reference: Any) -> dict[str, float]:

@@ -70,7 +70,7 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
     cautions += [Caution("stage-left-out", f"Left out of the fit: {reason}.") for reason in _left_out(groups)]
     test, used = _step_test(groups, model, options)
     fits = [test.fit_group(each, each.rates.rate[None], each.rates.end_loss[None]) for each in test.groups]
-    blocks, lamps = _stage_and_lamp_blocks(used, [chosen for _, chosen in fits], model, options)
+    blocks, lamps = _stage_and_lamp_blocks(used, fits, model, options)
 
     pivots = test.simulate(
         resamples=options.resamples,
@@ -94,7 +94,9 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
     reference = None
     if dataset.reference:
         find_lives = partial(lamp_lives, path=_PATH)
-        reference, doubts = compare_with_reference(dataset.reference, estimates, criterion, find_lives, _PATH.formula)
+        reference, doubts = compare_with_reference(
+            dataset.reference, estimates, stages[0], criterion, find_lives, _PATH.formula
+        )
         cautions += doubts
     curves = [partial(group.ratios, lamp) for group in groups for lamp in range(len(group.traces))]
     details = {
@@ -179,10 +181,13 @@ def _step_test(
 
 
 def _stage_and_lamp_blocks(
-    groups: Sequence[GroupData], fits: Sequence[StageFits], model: StressModel, options: StepStressOptions
+    groups: Sequence[GroupData],
+    fits: Sequence[tuple[StageFits, StageFits]],
+    model: StressModel,
+    options: StepStressOptions,
 ) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     blocks, lamps = [], []
-    for group, fit in zip(groups, fits, strict=True):
+    for group, (first, fit) in zip(groups, fits, strict=True):
         for index in np.flatnonzero(group.stepped.fitted):
             stage, parameters = group.stages[index], fit.parameters[0, index]
             if np.isnan(parameters).any():
@@ -197,10 +202,11 @@ def _stage_and_lamp_blocks(
             label = f"{label} {stage.number} ({stress_values(level)})"
             block = stage_block(label, level, last_ok, failed_by, DISTRIBUTIONS[options.distribution], parameters)
             blocks.append({**block, "group": stage.group, "start_h": stage.start_h, "end_h": stage.end_h})
-            rates, working = group.stepped.rates.rate[:, index], group.stepped.ended[0, :, index]
-            for trace, rate, end, *times in zip(group.traces, rates, working, last_ok, failed_by, strict=True):
+            rates = group.stepped.rates.rate[:, index]
+            ended = first.failed_by[0, :, index] >= group.stepped.ended[0, :, index]
+            for trace, rate, end, *times in zip(group.traces, rates, ended, last_ok, failed_by, strict=True):
                 if times != [0, np.inf]:
-                    basis = _basis(trace, times[1], ended_first=bool(times[1] > end))
+                    basis = _basis(trace, times[1], ended_first=bool(end))
                     lamps.append(lamp_block(trace, label, times[0], times[1], basis, rate_per_h=rate))
     return blocks, lamps
 

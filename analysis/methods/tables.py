@@ -22,7 +22,7 @@ _PARAMETERS = {
 _BASES = {
     "fitted": "Fitted path",
     "observed": "Seen to cross",
-    "died": "Died",
+    "died": "Failure record",
     "no-decay": "No decay (censored)",
     "withdrawn": "Withdrawn (censored)",
 }

@@ -51,7 +51,7 @@ def read_traces(dataset: Dataset, criterion: Criterion) -> tuple[list[Trace], li
     if unread := [trace.lamp for trace in traces if trace.last_h == 0 and not trace.died]:
         cautions.append(Caution("no-readings", f"Left out for want of a reading after 0 h: {lamp_list(unread)}."))
     traces = [trace for trace in traces if trace.last_h > 0 and trace.ended != (0, 0)]
-    if died := [trace.lamp for trace in traces if trace.died]:
+    if len(dataset.readings) and (died := [trace.lamp for trace in traces if trace.died]):
         cautions.append(
             Caution(
                 "outright-failures",
@@ -67,7 +67,7 @@ def read_traces(dataset: Dataset, criterion: Criterion) -> tuple[list[Trace], li
         raise DataError("No lamp has a reading after 0 h yet. A lifetime needs at least one later readout.")
     if len(traces) < MIN_LAMPS:
         raise DataError(
-            f"Too few lamps: only {counted(len(traces), 'lamp')} with a reading after 0 h. The scatter between lamps "
+            f"Too few lamps: only {counted(len(traces), 'lamp')} read after 0 h. The scatter between lamps "
             f"needs at least {MIN_LAMPS}, and 10 or more give a useful interval."
         )
     return traces, cautions
