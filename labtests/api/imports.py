@@ -76,7 +76,7 @@ class StudyImports(generics.ListAPIView):
     serializer_class = ImportSerializer
     parser_classes = [MultiPartParser]
 
-    def filter_queryset(self, queryset: QuerySet[Import]) -> QuerySet[Import]:
+    def filter_queryset(self, queryset: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
         return super().filter_queryset(queryset.filter(study=self._study()))
 
     @extend_schema(request=UploadSerializer, responses={201: ImportSerializer, 400: RefusedImportSerializer})

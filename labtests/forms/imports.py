@@ -1,5 +1,5 @@
 from django import forms
-from django.core.files.uploadedfile import UploadedFile
+from django.core.files import File
 
 from labtests.models import Study
 from labtests.models.study import USE
@@ -8,7 +8,7 @@ from labtests.tables.cells import MAX_FILE_BYTES, TOO_LARGE
 USE_FIELDS = [column.name for column in USE.values()]
 
 
-def within_size_limit(file: UploadedFile) -> None:
+def within_size_limit(file: File) -> None:
     if (file.size or 0) > MAX_FILE_BYTES:
         raise forms.ValidationError(TOO_LARGE)
 

@@ -29,7 +29,7 @@ def import_file(study: Study, file_name: str, content: bytes, *, by: records.Act
         file_name="".join(filter(str.isprintable, file_name)).strip()[-255:] or "table.csv",
         content=content,
         sha256=hashlib.sha256(content).hexdigest(),
-        imported_by_id=by and by.pk,
+        imported_by_id=by.pk if by else None,
     )
     try:
         with records.locked(study):

@@ -66,10 +66,10 @@ def _check_readings(table: Table) -> None:
     keys = rows[["lamp", "hours", "replicate"]].assign(cycles=rows["cycles"].mask(timed))
     for row, first in _repeats(keys[~untimed & (rows["lamp"] != "")]).items():
         advice = "Remove one, or tell them apart in a replicate column."
-        table.refuse(row, clock, f"Row {first} already has lamp {rows.at[row, 'lamp']} at this time. {advice}")
+        table.refuse(row, clock, f"Row {first} already has lamp {rows.at[row, 'lamp']!s} at this time. {advice}")
     if "maintenance_pct" in rows and 0 < rows["maintenance_pct"].max() <= 2:
         cause = "No value is above 2 %, so these look like fractions. If so, name the column maintenance."
-        table.refuse(rows["maintenance_pct"].idxmax(), "maintenance_pct", cause)
+        table.refuse(rows.index[int(rows["maintenance_pct"].argmax())], "maintenance_pct", cause)
     if not table.problems and rows[table.quantities].isna().all(axis=None):
         table.problems.append(Problem("The table has no measured value. Fill in the readings."))
 
@@ -91,7 +91,7 @@ def _check_failures(table: Table) -> None:
     )
     _refuse_summaries(table, "lamp")
     for row, first in _repeats(rows.loc[named, ["lamp"]]).items():
-        table.refuse(row, "lamp", f"Row {first} already has lamp {rows.at[row, 'lamp']}. Give each lamp one row.")
+        table.refuse(row, "lamp", f"Row {first} already has lamp {rows.at[row, 'lamp']!s}. Give each lamp one row.")
     table.rows = rows[rows["count"] > 0].copy()  # an inspection that found no failure stands for no lamp
     if table.rows.empty:
         table.problems.append(Problem("Every count is 0, so the table holds no lamp. Correct the counts."))
@@ -130,7 +130,7 @@ def _one_a_lamp(table: Table, column: str) -> None:
     first = given.groupby("lamp")[column].transform("first")
     for row in given.index[given[column] != first]:
         had = f"{first[row]:g}" if column == "count" else f'"{first[row]}"'
-        cause = f"An earlier row gives {given.at[row, 'lamp']} the {column} {had}, and it can have only one."
+        cause = f"An earlier row gives {given.at[row, 'lamp']!s} the {column} {had}, and it can have only one."
         table.refuse(row, column, f"{cause} Correct it, or give different lamps different serials.")
     if column in TEXT_COLUMNS:
         rows[column] = rows["lamp"].map(given.groupby("lamp")[column].first()).astype(object).fillna("")

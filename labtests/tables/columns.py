@@ -19,7 +19,7 @@ class Column:
 
     def objection(self, value: float) -> str | None:
         """Why `value` cannot be right, or None where it can."""
-        unit = f" {self.unit}" if self.unit else ""
+        unit = f" {self.unit}" if self.unit not in ("", "fraction") else ""
         if self.minimum is not None and value < self.minimum:
             return f"{value:.12g} is below the lowest plausible value, {self.minimum:.12g}{unit}."
         if self.maximum is not None and value > self.maximum:

@@ -68,7 +68,5 @@ class Dataset:
 
     @classmethod
     def _from_dict(cls, stored: dict[str, Any]) -> "Dataset":
-        return cls(
-            *(typed(pd.DataFrame(stored[table], dtype=object)) for table in ("readings", "failures", "stages")),
-            reference=stored["reference"] and cls._from_dict(stored["reference"]),
-        )
+        tables = {name: typed(pd.DataFrame(stored[name], dtype=object)) for name in ("readings", "failures", "stages")}
+        return cls(**tables, reference=stored["reference"] and cls._from_dict(stored["reference"]))

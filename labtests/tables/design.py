@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from labtests.tables.headers import Kind
-from labtests.tables.histories import Histories, History, first_difference
+from labtests.tables.histories import Histories, History
 from labtests.tables.profiles import SLACK_H, Conditions, Profile, Step, describe, disagreement, with_unit
 from labtests.tables.table import Table
 
@@ -38,7 +38,7 @@ class Design:
         on_record = rows["lamp"].map(self.group_of).astype(object).fillna("")
         moved = (rows["group"] != "") & (on_record != "") & (rows["group"] != on_record)
         for row in rows[moved].drop_duplicates("lamp").index:
-            cause = f'Lamp {rows.at[row, "lamp"]} is in group "{on_record[row]}". Correct the group or the serial.'
+            cause = f'Lamp {rows.at[row, "lamp"]!s} is in group "{on_record[row]}". Correct the group or the serial.'
             table.refuse(row, "group", cause)
         groups = on_record.where(on_record != "", rows["group"]).groupby(unit).first().to_dict()
         if rows["group"].any():
@@ -54,7 +54,7 @@ class Design:
                 groups = {key: name or only for key, name in groups.items()}
         rows["group"] = unit.map(groups).astype(object)
         for row in unit[rows["group"] == ""].drop_duplicates().index:
-            lamp = f"Lamp {rows.at[row, 'lamp']}" if rows.at[row, "lamp"] else "This row"
+            lamp = f"Lamp {rows.at[row, 'lamp']!s}" if rows.at[row, "lamp"] else "This row"
             column = "group" if "group" in table.headers else "lamp"
             table.refuse(row, column, f"{lamp} cannot be placed in a group. {advice}")
         placed = rows[(rows["lamp"] != "") & (rows["group"] != "")].drop_duplicates("lamp")
@@ -128,12 +128,12 @@ def _follow(table: Table, group: str, profile: Profile, stated: pd.DataFrame, le
         if not (column := disagreement(given, step.conditions)):
             step.conditions = given | step.conditions
         elif may_grow and hours >= end + 0.001 and end >= start + 0.001:
+            if not _some_lamp_changes(stated[stated["hours"] > start + SLACK_H], hours, level):
+                cause = f'Other lamps of group "{group}" ran at another stress during this interval.'
+                table.refuse(row, column, f"{cause} Correct the stress, or give this lamp a group of its own.")
+                return
             step.duration_h, start = round(end - start, 9), end
             steps.append(Step(None, dict(given)))
-            if not _some_lamp_changes(stated, hours, level):
-                cause = f'Other lamps of group "{group}" ran at another stress before this one\'s first reading.'
-                table.refuse(row, first_difference(given, step.conditions), f"{cause} Give it a group of its own.")
-                return
         else:
             cause = f'Group "{group}" is at {with_unit(column, step.conditions[column])} at {hours:.12g} h'
             advice = "Correct the file or the group's stages, or put these lamps in a group of their own."
@@ -143,7 +143,7 @@ def _follow(table: Table, group: str, profile: Profile, stated: pd.DataFrame, le
 
 
 def _some_lamp_changes(stated: pd.DataFrame, hours: float, level: int) -> bool:
-    """A new stage at `hours` is real if the table starts with it, or if one lamp was seen both before and in it."""
+    """A new stage is real if `stated`, the rows since the last change, start with it or show one lamp in both."""
     before = stated.loc[stated["hours"] < hours, "unit"]
     within = stated.loc[(stated["hours"] >= hours) & (stated["level"] == level), "unit"]
     return before.empty or bool(within.isin(before).any())

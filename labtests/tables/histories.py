@@ -99,10 +99,10 @@ class Histories:
 
     def _check_changes(self, table: Table, ordered: pd.DataFrame) -> None:
         unit, hours, level = (ordered[name].to_numpy() for name in ("unit", "hours", "level"))
-        for at in np.flatnonzero((unit[1:] == unit[:-1]) & (level[1:] != level[:-1])):
+        for at in np.flatnonzero((unit[1:] == unit[:-1]) & (level[1:] != level[:-1])).tolist():
             before, after = self.levels[level[at]], self.levels[level[at + 1]]
             earlier, row = ordered.index[at], ordered.index[at + 1]
-            column = first_difference(before, after)
+            column = _first_difference(before, after)
             if before.items() <= after.items() or after.items() <= before.items():
                 blank, other = (row, earlier) if column in before else (earlier, row)
                 table.refuse(blank, column, f"This is empty, but row {other} gives it for the same lamp. Fill it in.")
@@ -112,7 +112,7 @@ class Histories:
                 table.refuse(row, column, f"Row {earlier} gives this lamp another stress. {advice}")
 
 
-def first_difference(one: Conditions, other: Conditions) -> str:
+def _first_difference(one: Conditions, other: Conditions) -> str:
     return next(name for name in one | other if one.get(name) != other.get(name))
 
 

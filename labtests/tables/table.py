@@ -89,7 +89,8 @@ def _plausible(table: Table, values: pd.Series, column: Column) -> pd.Series:
     for row, value in zip(values.index[wrong], values[wrong], strict=True):
         percent = column.name == "maintenance" and 2 < value <= 200
         advice = "If these are percentages, name the column maintenance_pct." if percent else "Correct it."
-        table.refuse(row, column.name, f"{column.objection(value) or 'This number is too large.'} {advice}")
+        cause = f"{value:.12g} is negative, which this cannot be." if value < low == 0 else column.objection(value)
+        table.refuse(row, column.name, f"{cause or 'This number is too large.'} {advice}")
     if column.name in ("count", "replicate"):
         table.refuse_where(~wrong & (values > np.floor(values)), column.name, "This must be a whole number.")
     return values.mask(wrong) + 0.0  # adding zero turns -0 into 0

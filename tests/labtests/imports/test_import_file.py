@@ -165,4 +165,5 @@ def test_queries_do_not_grow_with_lamps(study):
             load(study, HEAD + "".join(f"N{lamps}-{number},0,120,800\n" for number in range(lamps)))
         return len(captured)
 
+    queries(1)  # a study's first data also sets up its headline
     assert queries(50) == queries(2)
