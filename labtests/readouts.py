@@ -27,8 +27,8 @@ def save_readout(study: Study, readings: Sequence[MeasurementPoint], *, by: reco
     entered these very values since `begun_at`.
     """
     with records.locked(study):
-        since = MeasurementPoint.objects.filter(lamp__study=study, entered_by=by and by.pk, entered_at__gte=begun_at)
-        entered = {key_of(reading): reading.value for reading in since}
+        since = MeasurementPoint.objects.filter(lamp__study=study, entered_at__gte=begun_at)
+        entered = {key_of(reading): reading.value for reading in since.filter(entered_by=by.pk if by else None)}
         if any(entered.get(key_of(reading)) != reading.value for reading in readings):
             add_readings(study, readings, by=by)
 

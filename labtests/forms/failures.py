@@ -101,12 +101,12 @@ class NewFailureForm(_OutcomeForm):
             way_out = "If that is wrong, correct it under Failures."
             if ending_of(lamp):
                 raise ValidationError({"lamp": f"Lamp {lamp} is already on record as {earlier.outcome}. {way_out}"})
-            was, working_at, notes = earlier.outcome, earlier.last_ok, earlier.notes
-            failure = self._fill(earlier)
-            if failure.last_ok < working_at:
+            was, failure = earlier.outcome, self._fill(copy(earlier))
+            if failure.last_ok < earlier.last_ok:
                 field = TIMES[self.cleaned_data["outcome"]][0]
                 raise ValidationError({field: f"Lamp {lamp} is on record as {was}, which is later. {way_out}"})
-            failure.notes = "\n".join(dict.fromkeys(filter(None, [notes, failure.notes])))
+            failure.mode, failure.subsystem = failure.mode or earlier.mode, failure.subsystem or earlier.subsystem
+            failure.notes = "\n".join(dict.fromkeys(filter(None, [earlier.notes, failure.notes])))
             return records.save(failure, by=by, reason=f"A later observation of a lamp that was {was}.")
 
 

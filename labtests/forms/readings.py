@@ -13,7 +13,7 @@ from labtests.models.measurement import CYCLES, HOURS
 
 
 class MeasuredAtField(forms.DateTimeField):
-    widget = forms.DateTimeInput({"type": "datetime-local", "step": 1}, "%Y-%m-%dT%H:%M:%S")
+    widget = forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M:%S")
 
     def __init__(self) -> None:
         super().__init__(label=f"Time measured ({timezone.get_default_timezone_name()})", required=False)
@@ -58,6 +58,8 @@ class CorrectionForm(forms.Form):
     def __init__(self, reading: MeasurementPoint, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.initial = {name: getattr(reading, name) for name in self.fields if name != "reason"}
+        if reading.measured_at and reading.measured_at.second:  # otherwise nobody should have to type seconds
+            self.fields["measured_at"].widget.attrs["step"] = 1
         self.fields["value"].label = str(reading.quantity)
 
     @property

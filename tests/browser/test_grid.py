@@ -54,7 +54,7 @@ def paste(page, field, text):
 
 
 def saved(page):
-    expect(page.get_by_role("link", name="See the lifetime")).to_be_visible()
+    page.wait_for_url("**/readings/*")
     later = MeasurementPoint.objects.filter(hours__gt=0)
     return list(later.values_list("lamp__serial", "quantity__name", "hours", "value"))
 
@@ -134,7 +134,7 @@ def test_block_that_does_not_fit_changes_nothing(page):
         expect(paste(page, cell(page, "L4"), text)).to_contain_text(cause)
     assert texts(page) == [[""]] * 5
     # A mistyped first value is no heading: dropping it would move each value to the wrong lamp.
-    expect(paste(page, cell(page, "L4"), "8O1\n790")).to_contain_text("Pasted 2 values")
+    expect(paste(page, cell(page, "L4"), "8O1\n790")).to_contain_text("The first row is text.")
     assert texts(page)[3:] == [["8O1"], ["790"]]
 
 
@@ -171,12 +171,14 @@ def test_leaving_warns_and_an_expired_sign_in_loses_nothing(page):
     assert saved(page) == [("L1", "flux_lm", 200, 790)]
 
 
-def test_value_for_a_failed_lamp_is_questioned(page, study):
+def test_failed_lamp_and_tenfold_flux_are_questioned(page, study):
     records.save(Failure(lamp=study.lamps.first(), last_ok=0, failed_by=150), by=None)
     open_grid(page, study)
     expect(page.get_by_role("rowheader", name="L1 Failed")).to_be_visible()
     cell(page, "L1").fill("790")
     expect(page.locator("#cell-advice")).to_contain_text("on record as failed between 0 and 150 h")
+    cell(page, "L2").fill("7900")
+    expect(page.locator("#cell-advice")).to_contain_text("far from this lamp's first flux, 800 lm")
 
 
 def test_browser_reads_numbers_and_looped_stages_by_the_rules(page):
@@ -208,6 +210,19 @@ def test_five_quantities_of_500_numbered_lamps_are_pasted_and_saved(page):
     assert {int(serial): value for serial, name, _, value in rows if name == "flux_lm"} == {
         n: 1000 + n for n in range(1, 501)
     }
+
+
+def test_focused_cell_stays_in_view_on_a_tablet(page_as, transactional_db):
+    page = page_as("technician", viewport={"width": 1024, "height": 700}, has_touch=True)
+    open_grid(page, make_step_down_study(lamps=30))
+    cell(page, "L1").tap()
+    uncovered = """() => {
+        const input = document.activeElement, box = input.getBoundingClientRect();
+        return document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2) === input;
+    }"""
+    for key in ["Enter"] * 14 + ["Tab"] * 15 + ["ArrowUp"] * 29:
+        page.keyboard.press(key)
+        assert page.evaluate(uncovered), key
 
 
 def test_failure_form_suggests_and_asks_only_what_the_outcome_needs(page, study):

@@ -39,6 +39,9 @@ export function placeBlock(block, sheet, origin) {
       remarks.push(`The first row was taken for headings, and the values for ${columns.map((column) => column.title).join(", ")}.`);
     }
   }
+  if (!hasSerials && body.length > 1 && body[0].every(isText)) {
+    remarks.push("The first row is text. If it holds headings, every value is one lamp too low: undo, and copy without it.");
+  }
   if (!hasSerials) return { columns, remarks, unknown: [], lines: downFrom(origin, body, sheet) };
   remarks.push("Rows matched by serial.");
   return { columns, remarks, ...bySerials(body, rowOf) };

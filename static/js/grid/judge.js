@@ -1,6 +1,9 @@
 // What to say about one cell, from its text and the lamp's earlier readings. No DOM here.
 import { readAmount, readTyped, shown } from "./numbers.js";
 
+// Wide enough for any ageing lamp that still lights, and narrow enough to catch a factor of ten.
+const USUAL_PCT = { from: 20, to: 200 };
+
 const bad = (brief, advice) => ({ tone: "bad", brief, advice });
 
 export function judgeHours(text) {
@@ -34,10 +37,13 @@ function verdict(text, column, lamp, when, stored, first) {
   if (lamp.ended && when.hours > lamp.ended.lastOk) {
     return { tone: "doubtful", brief: "Right lamp?", advice: `This lamp is on record as ${lamp.ended.outcome}.` };
   }
-  return column.name === "flux_lm" ? { brief: maintenance(value, first ?? [0, value], when.unit) } : {};
+  return column.name === "flux_lm" ? maintenance(value, first ?? [0, value], when.unit) : {};
 }
 
 function maintenance(value, [firstTime, firstValue], unit) {
-  if (!firstValue) return "";
-  return `${((100 * value) / firstValue).toFixed(1)} %${firstTime ? ` of ${shown(firstTime)} ${unit}` : ""}`;
+  if (!firstValue) return {};
+  const percent = (100 * value) / firstValue;
+  const brief = `${percent.toFixed(1)} %${firstTime ? ` of ${shown(firstTime)} ${unit}` : ""}`;
+  if (percent >= USUAL_PCT.from && percent <= USUAL_PCT.to) return { brief };
+  return { brief, tone: "doubtful", advice: `${value} lm is far from this lamp's first flux, ${shown(firstValue)} lm. Check it.` };
 }

@@ -1,9 +1,11 @@
 // Moving about as in a spreadsheet. Tab needs no code: the cells are the only stops in the table.
 
+const reveal = (input) => (input.closest("td") ?? input).scrollIntoView({ block: "nearest", inline: "nearest", behavior: "instant" });
+
 export function goTo(input) {
   input.focus({ preventScroll: true });
   input.select?.();
-  input.scrollIntoView({ block: "nearest", inline: "nearest" });
+  reveal(input);
 }
 
 export function listenForKeys(sheet) {
@@ -11,6 +13,7 @@ export function listenForKeys(sheet) {
   sheet.table.addEventListener("focusin", ({ target }) => {
     textOnEntry = target.value;
     target.select?.();
+    if (sheet.cellOf(target)) reveal(target);
   });
   sheet.table.addEventListener("keydown", (event) => {
     const cell = sheet.cellOf(event.target);

@@ -23,7 +23,8 @@ function showStatus() {
 
 function showAdvice() {
   const cell = sheet.cellOf(document.activeElement);
-  byId("cell-advice").textContent = cell?.advice ? `${cell.row.serial}: ${cell.advice}` : "";
+  const textContent = cell?.advice ? `${cell.row.serial}: ${cell.advice}` : "";
+  Object.assign(byId("cell-advice"), { textContent, className: cell?.tone ?? "" });
 }
 
 function offerColumns() {

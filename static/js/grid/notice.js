@@ -2,13 +2,17 @@
 import { element } from "./sheet.js";
 
 const box = document.getElementById("notice");
+const bar = box.closest(".save-bar");
+
+// Keeps the focused cell clear of the bar, however tall a message makes it.
+const makeRoom = () => (document.documentElement.style.scrollPaddingBottom = `${bar.offsetHeight + 8}px`);
+new ResizeObserver(makeRoom).observe(bar);
 
 export function notify(tone, ...content) {
   box.className = `alert alert-${tone}`;
   box.replaceChildren(...content);
   box.hidden = false;
-  // Keeps the focused cell clear of the bar, however tall the message makes it.
-  document.documentElement.style.scrollPaddingBottom = `${box.offsetHeight}px`;
+  makeRoom();
 }
 
 export const button = (className, text, onclick) => element("button", { type: "button", className, onclick }, text);

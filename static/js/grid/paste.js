@@ -14,6 +14,7 @@ export function listenForPastes(sheet, changed) {
     if (!block.length) return;
     try {
       fill(sheet, placeBlock(block, sheet, origin), changed);
+      origin.input.select(); // or the next key would add a digit to the pasted value
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       notify("danger", element("strong", {}, "Nothing was pasted. "), error.message);
