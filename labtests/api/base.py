@@ -1,6 +1,6 @@
 """What every resource shares: a body is checked strictly, and written through `labtests.records`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from django.db import models
@@ -46,16 +46,17 @@ class RecordSerializer(serializers.ModelSerializer):
 
     reason = Text(write_only=True, required=False, allow_blank=True, help_text=REASON)
 
-    def get_unique_together_constraints(self, model: type[models.Model]) -> list[Any]:
+    def get_unique_together_constraints(self, model: type[models.Model]) -> Iterator[Any]:
         # The write functions check these under a lock. Here they would also make optional fields required.
-        return []
+        return iter(())
 
     def to_internal_value(self, data: Any) -> Any:
         refuse_unknown_fields(self, data)
         return super().to_internal_value(data)
 
     def create(self, validated_data: dict[str, Any]) -> Record:
-        return self.update(self.Meta.model(), validated_data)
+        model: Any = self.Meta.model
+        return self.update(model(), validated_data)
 
     def update(self, instance: Record, validated_data: dict[str, Any]) -> Record:
         reason = validated_data.pop("reason", "")

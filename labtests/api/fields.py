@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -31,12 +32,14 @@ class Text(serializers.CharField):
 class Reference(serializers.PrimaryKeyRelatedField):
     """The id of another record. A list of any length costs one query."""
 
+    queryset: QuerySet[Any]
+
     def to_internal_value(self, data: Any) -> Any:
         key = _as_id(data)
         if key is None:
             raise serializers.ValidationError("Give the record's id, a whole number.")
         if key not in self._named_in_request:
-            raise serializers.ValidationError(f"No {self.get_queryset().model._meta.verbose_name} has the id {key}.")
+            raise serializers.ValidationError(f"No {self.queryset.model._meta.verbose_name} has the id {key}.")
         return self._named_in_request[key]
 
     @cached_property
@@ -44,7 +47,7 @@ class Reference(serializers.PrimaryKeyRelatedField):
         body = self.root.initial_data
         items = body if isinstance(body, list) else [body]
         keys = {_as_id(item.get(self.field_name)) for item in items if isinstance(item, dict)}
-        return self.get_queryset().in_bulk(keys - {None})
+        return self.queryset.in_bulk(keys - {None})
 
 
 class QuantityName(serializers.SlugRelatedField):
@@ -59,7 +62,7 @@ class QuantityName(serializers.SlugRelatedField):
 
     @cached_property
     def _by_name(self) -> dict[str, Quantity]:
-        return {quantity.name: quantity for quantity in self.get_queryset()}
+        return {quantity.name: quantity for quantity in Quantity.objects.all()}
 
 
 def _as_id(data: Any) -> int | None:

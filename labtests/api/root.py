@@ -24,7 +24,7 @@ class Root(APIView):
     )
     def get(self, request: Request) -> Response:
         # Found by route name, so that the resources of other apps appear without being imported here.
-        routes = get_resolver().reverse_dict
+        routes: Any = get_resolver().reverse_dict
         lists = [
             name for name in routes if isinstance(name, str) and name.startswith("api-") and name.endswith("-list")
         ]

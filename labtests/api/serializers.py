@@ -7,7 +7,7 @@ from rest_framework import serializers
 from labtests import models
 from labtests.api.base import RecordSerializer, refuse_unknown_fields
 from labtests.api.fields import Number, QuantityName, Reference
-from labtests.tables.columns import STAGE_SETTINGS, STRESSES
+from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
 
 EQUIPMENT = ["id", "name", "serial", "calibrated_on", "calibration_due", "notes", "reason"]
 
@@ -40,13 +40,16 @@ class QuantitySerializer(RecordSerializer):
         fields = ["id", "name", "label", "unit", "minimum", "maximum", "built_in", "reason"]
 
 
+def _limits(column: Column) -> dict[str, Any]:
+    return {"min_value": column.minimum, "max_value": column.maximum}
+
+
 class UseConditionSerializer(serializers.Serializer):
     """The stresses in service, at which life is wanted. A write replaces them all."""
 
     def get_fields(self) -> dict[str, serializers.Field]:
         return {
-            name: Number(required=False, min_value=column.minimum, max_value=column.maximum, help_text=column.title)
-            for name, column in STRESSES.items()
+            name: Number(required=False, help_text=column.title, **_limits(column)) for name, column in STRESSES.items()
         }
 
     def to_internal_value(self, data: Any) -> Any:

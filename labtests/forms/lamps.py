@@ -4,7 +4,7 @@ from django import forms
 
 from labtests import design, records
 from labtests.forms.record import RecordForm, Section
-from labtests.models import Lamp, Study
+from labtests.models import Group, Lamp, Study
 from labtests.serials import read_serials
 
 
@@ -57,7 +57,7 @@ class AddLampsForm(RecordForm):
 class LampSearchForm(forms.Form):
     q = forms.CharField(required=False, widget=forms.SearchInput({"placeholder": "Serial", "aria-label": "Serial"}))
     group = forms.ModelChoiceField(
-        None, required=False, empty_label="Any group", widget=forms.Select({"aria-label": "Group"})
+        Group.objects.none(), required=False, empty_label="Any group", widget=forms.Select({"aria-label": "Group"})
     )
 
     def __init__(self, *args: Any, study: Study) -> None:

@@ -17,7 +17,7 @@ class StudyForm(RecordForm):
             "Use condition",
             USE_FIELDS,
             "The stress that the lamps meet in service, at which life is predicted. Fill in only what the test "
-            "accelerates, usually one temperature, and give the same stress for every stage. "
+            "accelerates, usually one temperature; each stage will need its own value of it. "
             "Leave it all empty for a test at one stress, whose life is then the life at that stress.",
         ),
         Section("Failure criterion", ["maintenance_pct"], "Add others, such as colour shift, on the Design tab."),

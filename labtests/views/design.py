@@ -1,5 +1,6 @@
 """A study's design at a glance, and what it still lacks."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from django.db.models import Count, Prefetch
@@ -70,7 +71,7 @@ def _profile(group: Group) -> Profile:
     return Profile(group, columns, rows, any(stage.chamber_id for stage in stages))
 
 
-def _design_step(study: Study, groups: list[Group]) -> Step | None:
+def _design_step(study: Study, groups: Sequence[Group]) -> Step | None:
     if not groups:
         advice = "Add a group: the lamps that share one stress profile. Importing a file also creates groups."
         return Step(advice, "Add a group", reverse("group-create", args=[study.pk]), "add_group")
@@ -97,7 +98,7 @@ def _design_step(study: Study, groups: list[Group]) -> Step | None:
     return None
 
 
-def _lamps_step(study: Study, empty_groups: list[Group]) -> Step | None:
+def _lamps_step(study: Study, empty_groups: Sequence[Group]) -> Step | None:
     if empty_groups:
         url = f"{reverse('lamp-create', args=[study.pk])}?group={empty_groups[0].pk}"
         return Step(f"Group “{empty_groups[0]}” has no lamps yet.", "Add lamps", url, "add_lamp")

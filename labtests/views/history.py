@@ -75,7 +75,7 @@ def _differences(change: Change, names: Names) -> list[Difference]:
 def _in_words(value: Any, field: Any, names: Names) -> str:
     if value is None:
         return ""
-    if field and field.is_relation:
+    if field and field.is_relation and isinstance(value, int):
         return names.get((field.related_model, value), f"no. {value}, since deleted")
     if isinstance(value, bool):
         return "yes" if value else "no"

@@ -63,7 +63,7 @@ def test_edit_warns_once_before_it_replaces_anothers(study, client_as):
 
 def test_copy_starts_with_the_stages_but_not_the_name(study, client_as):
     form = client_as("engineer").get(reverse("group-copy", args=[study.pk, study.groups.get().pk])).context["form"]
-    assert (form["name"].value(), [row["junction_c"].value() for row in form.stages]) == (None, [120, 100])
+    assert (form["name"].value(), [row["junction_c"].value() for row in form.stages]) == (None, ["120", "100"])
 
 
 def test_group_with_lamps_is_kept(study, client_as):
