@@ -25,6 +25,11 @@ def _schedule_sweeps(**_: Any) -> None:
     app.conf.beat_schedule = {"sweep-runs": entry}
 
 
+@signals.setup_logging.connect
+def _keep_djangos_logging(**_: Any) -> None:
+    """Celery leaves logging alone if this signal has a receiver."""
+
+
 @signals.worker_ready.connect
 def send_sweep(**_: Any) -> None:
     """Ask a worker to wake the runs whose message or worker was lost."""

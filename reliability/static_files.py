@@ -19,7 +19,7 @@ class PlotlyFinder(BaseFinder):
         self.storage = FileSystemStorage(Path(str(spec.origin)).parent / "package_data")
         self.storage.prefix = "plotly"  # type: ignore[attr-defined]
 
-    def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:  # type: ignore[override]
+    def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:
         if Path(path) != Path("plotly/plotly.min.js"):
             return []
         found = self.storage.path("plotly.min.js")

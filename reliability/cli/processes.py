@@ -27,6 +27,7 @@ class Child:
         # -P keeps a folder named "analysis" in the current directory from being taken for ours.
         self._command = [sys.executable, "-P", "-m", "reliability.cli", command, *arguments]
         self._pause_s = 0.0
+        self._restart_at: float | None = None
         self._start()
 
     def require_running(self) -> None:
@@ -66,7 +67,7 @@ class Child:
         flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
         self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True, creationflags=flags)
         self._started_at = time.monotonic()
-        self._restart_at: float | None = None
+        self._restart_at = None
 
     def _kill_group(self) -> None:
         if sys.platform != "win32":

@@ -78,6 +78,7 @@ def test_services_take_a_file_to_a_lifetime_and_recover_a_run_that_the_queue_nev
         cut_off.token = site.token
         until(lambda: cut_off.request("/healthz")[0] == 503, server.output)
         run = cut_off.queue_run("LOST")
+    assert "Redis does not answer" in server.output()
     site.assert_known_life(run)
 
 
