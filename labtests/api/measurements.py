@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db import transaction
 from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
-from rest_framework.exceptions import ErrorDetail, ValidationError
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -41,9 +41,8 @@ class MeasurementViewSet(RecordViewSet):
         body: Any = request.data
         many = isinstance(body, list)
         if many and not 0 < len(body) <= MAX_BATCH:
-            raise ValidationError(
-                {"non_field_errors": [ErrorDetail(f"Send 1 to {MAX_BATCH} readings, or import a file.")]}
-            )
+            cause: Any = f"Send 1 to {MAX_BATCH} readings, or import a file."
+            raise ValidationError({"non_field_errors": [cause]})
         serializer = self.get_serializer(data=body)
         readings, problems = {}, {}
         for index, item in enumerate(body if many else [body]):
