@@ -41,10 +41,10 @@ class MeasurementViewSet(RecordViewSet):
         body: Any = request.data
         many = isinstance(body, list)
         if many and not 0 < len(body) <= MAX_BATCH:
-            cause: Any = f"Send 1 to {MAX_BATCH} readings, or import a file."
-            raise ValidationError({"non_field_errors": [cause]})
+            raise ValidationError({"non_field_errors": [f"Send 1 to {MAX_BATCH} readings, or import a file."]})
         serializer = self.get_serializer(data=body)
-        readings, problems = {}, {}
+        readings = {}
+        problems: Problems = {}
         for index, item in enumerate(body if many else [body]):
             try:
                 fields = serializer.run_validation({} if item is None else item)
