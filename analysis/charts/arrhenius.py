@@ -34,7 +34,7 @@ def arrhenius_chart(result: Stored) -> Chart:
         series.setdefault(label, []).extend(
             (stage["stresses"][name], factor * time) for time in stage["points"]["time"]
         )
-    data = [
+    data: list[Trace] = [
         trace([stress for stress, _ in points], [life for _, life in points], label, "markers")
         | {"marker": style.marker(index) | {"opacity": 0.7}}
         for index, (label, points) in enumerate(series.items())

@@ -27,7 +27,7 @@ class Family:
     def probability(self, z: Any) -> Any:
         return -np.expm1(self.log_survival(z))
 
-    def terms(self, z: Floats, failed: Flags) -> tuple[Floats, Floats, Floats]:
+    def terms(self, z: Floats, failed: Flags) -> tuple[Any, Any, Any]:
         """The log-likelihood of a failure at z, or of survival to z, with its two derivatives."""
         log_density, log_survival, slope = self.log_density(z), self.log_survival(z), self.slope(z)
         hazard = np.exp(log_density - log_survival)
@@ -39,7 +39,7 @@ class Family:
 
 
 class _ExtremeValue(Family):
-    def terms(self, z: Floats, failed: Flags) -> tuple[Floats, Floats, Floats]:
+    def terms(self, z: Floats, failed: Flags) -> tuple[Any, Any, Any]:
         # One exponential serves all three, and this is the inner loop of every Weibull fit.
         log_survival = -np.exp(z)
         return failed * z + log_survival, failed + log_survival, log_survival

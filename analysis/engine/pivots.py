@@ -22,7 +22,7 @@ _MIN_SHARE_FITTED = 0.5
 
 @dataclass(frozen=True)
 class Pivots:
-    """An estimate, in the order of `Fit.parameters`, with repeats of it simulated from `truth`.
+    """An estimate, in the order of `Fit.parameters`, with repeats of it simulated from `truth` (one, or one each).
 
     `shifts`, one a repeat, are errors from outside the test, such as those of its thermometers.
     """
@@ -57,7 +57,7 @@ class Pivots:
 
     def sigma(self, confidence: float) -> Floats:
         """Estimate, lower and upper bound of sigma."""
-        errors = np.log(self.repeats[:, -1:] / self.truth[-1])
+        errors = np.log(self.repeats[:, -1:] / self.truth[..., -1:])
         return np.exp(self._bounds(np.log(self.parameters[-1:]), errors, confidence)[0])
 
     def _bounds(self, estimate: Floats, errors: Floats, confidence: float) -> Floats:

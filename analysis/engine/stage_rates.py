@@ -38,18 +38,24 @@ def exposure(hours: Floats, starts_h: Floats) -> Floats:
 def fit_stage_rates(hours: list[Floats], losses: list[Floats], starts_h: Floats, read_until_h: Floats) -> StageRates:
     """Least squares a stage at a time: the first through the origin, each later one on from the fitted loss so far."""
     stages = len(starts_h)
-    reading_sd, baseline_sd = _reading_noise(hours, losses, starts_h)
+    # Lamps that were read at the same times share all the algebra.
+    schedules: dict[bytes, list[int]] = {}
+    for lamp, times in enumerate(hours):
+        schedules.setdefault(times.tobytes(), []).append(lamp)
+    tables = [(hours[lamps[0]], np.array([losses[lamp] for lamp in lamps])) for lamps in schedules.values()]
+    reading_sd, baseline_sd = _reading_noise(tables, starts_h)
     values, watched = np.full((len(hours), 2 * stages), np.nan), np.zeros((len(hours), stages))
     noise = np.zeros((len(hours), 2 * stages, 2 * stages + 1))
-    for lamp, (times, loss) in enumerate(zip(hours, losses, strict=True)):
+    for lamps, (times, loss) in zip(schedules.values(), tables, strict=True):
         weights = _weights(times, starts_h, read_until_h)
-        known = np.isfinite(weights).all(axis=1) & (len(times) > 0)
+        known = np.asarray(np.isfinite(weights).all(axis=1)) & (len(times) > 0)
         if known.any():
-            values[lamp, known] = weights[known] @ loss
-            watched[lamp] = exposure(times[-1:], starts_h)[0]
-            root = np.linalg.qr(weights[known].T, mode="r").T
-            noise[lamp, known, : root.shape[1]] = reading_sd * root
-            noise[lamp, known, -1] = baseline_sd * weights[known].sum(axis=1)
+            cells = np.ix_(np.array(lamps), np.flatnonzero(known))
+            root = np.linalg.qr(weights[known].T)[1].T
+            sources = np.zeros((len(root), noise.shape[2]))
+            sources[:, : root.shape[1]], sources[:, -1] = reading_sd * root, baseline_sd * weights[known].sum(axis=1)
+            values[cells], noise[cells] = loss @ weights[known].T, sources
+            watched[lamps] = exposure(times[-1:], starts_h) * known[:stages]
     return StageRates(values[:, :stages], values[:, stages:], watched, noise)
 
 
@@ -77,20 +83,22 @@ def _weights(hours: Floats, starts_h: Floats, read_until_h: Floats) -> Floats:
     return weights
 
 
-def _reading_noise(hours: list[Floats], losses: list[Floats], starts_h: Floats) -> tuple[float, float]:
+def _reading_noise(tables: list[tuple[Floats, Floats]], starts_h: Floats) -> tuple[float, float]:
     """The standard deviation of a reading, and of the 0 h reading, whose error shifts all that follow it."""
-    squares, freedom, offsets, leverages = 0.0, 0, [], []
-    for times, loss in zip(hours, losses, strict=True):
+    squares, freedom = 0.0, 0
+    offsets: list[float] = []
+    leverages: list[float] = []
+    for times, loss in tables:
         spent = exposure(times, starts_h)
         design = np.column_stack([np.ones(len(times)), spent[:, spent.any(axis=0)] / times.max(initial=1)])
         if len(times) < design.shape[1]:
             continue
         rank, inverse = int(np.linalg.matrix_rank(design)), np.linalg.pinv(design)
-        squares += float(np.sum((loss - design @ inverse @ loss) ** 2))
-        freedom += len(times) - rank
+        squares += float(np.sum((loss.T - design @ (inverse @ loss.T)) ** 2))
+        freedom += len(loss) * (len(times) - rank)
         if rank == design.shape[1]:
-            offsets.append(inverse[0] @ loss)
-            leverages.append(inverse[0] @ inverse[0])
+            offsets.extend(loss @ inverse[0])
+            leverages.extend([inverse[0] @ inverse[0]] * len(loss))
     variance = squares / freedom if freedom else 0.0
     baseline = np.var(offsets, ddof=1) - variance * np.mean(leverages) if len(offsets) > 1 else 0.0
     # The 0 h reading is one more reading: scatter beyond that is the lamps' own.

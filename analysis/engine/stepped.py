@@ -13,6 +13,8 @@ from analysis.engine.ranks import midpoints
 
 # However noisy the readings, this share of the scatter in life is put down to the lamps.
 _MIN_LAMP_SHARE = 0.1
+# Three or four lamps allow a sigma so large that the simulated ones would show no decay.
+_MAX_SIGMA_RATIO = 4
 
 
 def line_weights(covariates: Floats, lamps: Floats) -> Floats:
@@ -49,15 +51,24 @@ class StepTest:
         lamps = [_Lamps.like(group, first) for group, (first, _) in zip(self.groups, observed, strict=True)]
         weight = np.concatenate([each.weight for each in lamps])
         sigmas = np.concatenate([each.sigma for each in lamps])
-        sigma = self.distribution.sigma or float(np.exp(np.average(np.log(sigmas), weights=weight)))
-        locations = np.concatenate([each.location[each.group.fitted] for each in lamps])
+        log_sigma = np.average(np.log(sigmas), weights=weight)
+        line = self.line @ np.concatenate([each.location[each.group.fitted] for each in lamps])
 
         repeats = []
         for size in batches(resamples, sum(group.rates.rate.size for group in self.groups), report):
-            fits = [self.fit_group(each.group, *each.draw(self.distribution, sigma, size, rng)) for each in lamps]
-            repeats.append(self._combine([each.group for each in lamps], fits))
-        estimates, covariances = (np.concatenate(arrays) for arrays in zip(*repeats, strict=True))
-        return Pivots(parameters[0], covariance[0], np.append(self.line @ locations, sigma), estimates, covariances)
+            draws = [each.standard_lives(self.distribution, size, rng) for each in lamps]
+            # Each repeat gets the sigma at which its lamps scatter as the real ones did. With one sigma for all, lamps
+            # that happen to be alike would make noise seem the larger error, and the lower bounds too high.
+            drawn = np.hstack([each.scatter_of(self.distribution, z) for each, z in zip(lamps, draws, strict=True)])
+            ratio = np.exp(-np.average(np.log(drawn), weights=weight, axis=1))
+            sigma = np.exp(log_sigma) * ratio.clip(max=_MAX_SIGMA_RATIO)
+            fits = [
+                self.fit_group(each.group, *each.measure(sigma[:, None, None] * z, rng))
+                for each, z in zip(lamps, draws, strict=True)
+            ]
+            truth = np.column_stack([np.tile(line, (size, 1)), sigma])
+            repeats.append((truth, *self._combine([each.group for each in lamps], fits)))
+        return Pivots(parameters[0], covariance[0], *(np.concatenate(arrays) for arrays in zip(*repeats, strict=True)))
 
     def _combine(self, groups: list[SteppedGroup], fits: list[tuple[StageFits, StageFits]]) -> tuple[Floats, Floats]:
         """Intercept, slopes and sigma at the use condition, with their covariance, for each test of a batch."""
@@ -155,14 +166,21 @@ class _Lamps:
             mixing,
         )
 
-    def draw(
-        self, distribution: Distribution, sigma: float, tests: int, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        """Measured rates and end losses of `tests` new sets of lamps, missing where the real ones are."""
+    def standard_lives(self, distribution: Distribution, tests: int, rng: np.random.Generator) -> Floats:
+        """The z of new lamps, as (test, lamp, stage), correlated between stages by a Gaussian copula."""
+        normal = rng.standard_normal((tests, *self.group.rates.rate.shape)) @ self.mixing.T
+        return distribution.family.quantile(special.ndtr(normal))
+
+    def scatter_of(self, distribution: Distribution, z: Floats) -> Floats:
+        """The sigma that each fitted stage of each test would show without noise, were the true one 1."""
+        lives = np.exp(z[:, :, self.group.fitted]).transpose(0, 2, 1).reshape(-1, z.shape[1])
+        return fit_lives(distribution, lives, lives).parameters[:, -1].reshape(len(z), -1)
+
+    def measure(self, scatter: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Noisy rates and end losses of lamps with this scatter in log life, missing where the real ones are."""
         group, rates = self.group, self.group.rates
-        lamps, stages = rates.rate.shape
-        z = distribution.family.quantile(special.ndtr(rng.standard_normal((tests, lamps, stages)) @ self.mixing.T))
-        rate = group.limit[:, None] * np.exp(-(self.location + sigma * z))
+        tests, lamps, stages = scatter.shape
+        rate = group.limit[:, None] * np.exp(-(self.location + scatter))
         end_loss = np.cumsum(rate * group.duration_h, axis=2) - rate * (group.duration_h - group.read_h)
         errors = (rates.noise @ rng.standard_normal((lamps, rates.noise.shape[2], tests))).transpose(2, 0, 1)
         missing = np.where(np.isnan(rates.rate), np.nan, 0)

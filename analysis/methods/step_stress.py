@@ -13,16 +13,17 @@ from analysis.engine.paths import PATHS
 from analysis.engine.stepped import StepTest, common_shape_p, line_weights
 from analysis.methods.answer import build_result
 from analysis.methods.base import Method, Progress
-from analysis.methods.blocks import lamp_block, paths_block, stage_block
+from analysis.methods.blocks import paths_block
 from analysis.methods.cautions import about_lamps, about_model, about_paths
 from analysis.methods.criterion import Criterion, choose_criterion
-from analysis.methods.display import stress_values
+from analysis.methods.display import lamp_list
 from analysis.methods.estimates import Estimates, with_temperature_errors
 from analysis.methods.lamp_lives import lamp_lives, no_decay_error, residual_sd
 from analysis.methods.options import DegradationOptions
 from analysis.methods.profiles import Stage, StressModel, merged, require_separable, stages_begun, stress_model
 from analysis.methods.reference import compare_with_reference
 from analysis.methods.result import Caution, Result
+from analysis.methods.step_blocks import stage_and_lamp_blocks
 from analysis.methods.step_groups import GroupData, fit_group
 from analysis.methods.traces import Trace, read_traces
 from labtests.tables.dataset import Dataset
@@ -70,7 +71,8 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
     cautions += [Caution("stage-left-out", f"Left out of the fit: {reason}.") for reason in _left_out(groups)]
     test, used = _step_test(groups, model, options)
     fits = [test.fit_group(each, each.rates.rate[None], each.rates.end_loss[None]) for each in test.groups]
-    blocks, lamps = _stage_and_lamp_blocks(used, fits, model, options)
+    _require_solutions(used, fits, options)
+    blocks, lamps = stage_and_lamp_blocks(used, fits, model, test.distribution)
 
     pivots = test.simulate(
         resamples=options.resamples,
@@ -88,6 +90,7 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
         *about_paths(paths, _PATH.formula),
         *_about_shapes(shape_p, options),
         *stress_cautions,
+        *_about_lamps_without_rates(traces, lamps),
         *about_model(estimates, levels),
         *about_lamps(traces, criterion, [*dict.fromkeys(row["lamp"] for row in lamps if row["basis"] == "no-decay")]),
     ]
@@ -180,41 +183,19 @@ def _step_test(
     return test, used
 
 
-def _stage_and_lamp_blocks(
-    groups: Sequence[GroupData],
-    fits: Sequence[tuple[StageFits, StageFits]],
-    model: StressModel,
-    options: StepStressOptions,
-) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    blocks, lamps = [], []
-    for group, (first, fit) in zip(groups, fits, strict=True):
-        for index in np.flatnonzero(group.stepped.fitted):
-            stage, parameters = group.stages[index], fit.parameters[0, index]
-            if np.isnan(parameters).any():
-                hint = "Try the model equal-degradation" if options.model == "equal-probability" else "Go on testing"
-                raise DataError(f"The model {options.model} has no solution for {stage.place}. {hint}.")
-            level, last_ok, failed_by = (
-                model.level(stage.stresses),
-                fit.last_ok[0, :, index],
-                fit.failed_by[0, :, index],
-            )
-            label = f"{stage.group}, stage" if len(groups) > 1 else "Stage"
-            label = f"{label} {stage.number} ({stress_values(level)})"
-            block = stage_block(label, level, last_ok, failed_by, DISTRIBUTIONS[options.distribution], parameters)
-            blocks.append({**block, "group": stage.group, "start_h": stage.start_h, "end_h": stage.end_h})
-            rates = group.stepped.rates.rate[:, index]
-            ended = first.failed_by[0, :, index] >= group.stepped.ended[0, :, index]
-            for trace, rate, end, *times in zip(group.traces, rates, ended, last_ok, failed_by, strict=True):
-                if times != [0, np.inf]:
-                    basis = _basis(trace, times[1], ended_first=bool(end))
-                    lamps.append(lamp_block(trace, label, times[0], times[1], basis, rate_per_h=rate))
-    return blocks, lamps
+def _require_solutions(
+    groups: Sequence[GroupData], fits: Sequence[tuple[StageFits, StageFits]], options: StepStressOptions
+) -> None:
+    hint = "Try the model equal-degradation" if options.model == "equal-probability" else "Go on testing"
+    for group, (_, fit) in zip(groups, fits, strict=True):
+        if (unsolved := group.stepped.fitted & np.isnan(fit.parameters[0, :, 0])).any():
+            place = group.stages[unsolved.argmax()].place
+            raise DataError(f"The model {options.model} has no solution for {place}. {hint}.")
 
 
-def _basis(trace: Trace, failed_by: float, *, ended_first: bool) -> str:
-    if np.isinf(failed_by):
-        return "no-decay" if len(trace.hours) else "withdrawn"
-    return "died" if trace.died and ended_first else "fitted"
+def _about_lamps_without_rates(traces: Sequence[Trace], lamps: Sequence[dict[str, Any]]) -> Iterator[Caution]:
+    if unused := sorted({trace.lamp for trace in traces} - {row["lamp"] for row in lamps}):
+        yield Caution("no-readings", f"Left out for want of readings in a fitted stage: {lamp_list(unused)}.")
 
 
 def _about_shapes(shape_p: float | None, options: StepStressOptions) -> Iterator[Caution]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-EXAMPLES = files("labtests.examples")
+EXAMPLES = files("labtests") / "examples"
 LIDE, LIDE_REFERENCE = EXAMPLES / "step_down_lide.csv", EXAMPLES / "step_down_lide_reference_lives.csv"
 PHILIPS = EXAMPLES / "step_down_philips.csv"
 

@@ -152,6 +152,11 @@ def test_third_stage_barely_begun_is_left_out_with_a_warning():
     assert "stage 3" in message(result, "stage-left-out")
 
 
+def test_lamp_whose_readings_give_no_rate_is_named():
+    table = readings(120, 100).query("lamp != 'L3' or hours in (0, 700)").assign(group="A")
+    assert "L3" in message(step_stress(table), "no-readings")
+
+
 def test_lamp_that_rises_in_one_stage_is_censored_there():
     table = readings(120, 100)
     table.loc[(table["lamp"] == "L9") & (table["hours"] > 500), "maintenance"] = 0.925
