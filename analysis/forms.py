@@ -10,7 +10,7 @@ from labtests.models import Study
 from labtests.tables.columns import STRESSES
 
 # Options that most runs leave alone.
-RARE = frozenset({"confidence", "seed", "resamples", "interval"})
+RARE = frozenset({"confidence", "seed", "resamples", "interval", "temperature_uncertainty_k"})
 
 
 class NumbersField(forms.CharField):
@@ -51,7 +51,10 @@ class OptionsForm(forms.Form):
 
     @property
     def main_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self._declared if name != "use" and name not in RARE]
+        """The method's own options first, then those that it shares with others."""
+        own = self.method.options.__annotations__
+        names = sorted(self._declared, key=lambda name: name not in own)
+        return [self[name] for name in names if name != "use" and name not in RARE]
 
     @property
     def rare_fields(self) -> list[forms.BoundField]:

@@ -40,7 +40,7 @@ class Example:
 
 
 EXAMPLES = (
-    Example("Lide", tables="1 and 4", use_junction_c=59, last_stage_h=462, claim_hours=25_000),
+    Example("Lide", tables="1 and 4", use_junction_c=59, last_stage_h=462, claim_hours=15_000),
     Example("Philips", tables="5 and 8", use_junction_c=70, last_stage_h=510, claim_hours=25_000),
 )
 
