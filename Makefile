@@ -16,8 +16,8 @@ lint: .venv/.dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
-	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+	$(BIN)/lint-imports --no-logo
+	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
 
 .venv/.site-installed: pyproject.toml constraints.txt
 	@test -n "$(PYTHON)" || { echo "LumenLab needs Python 3.11 or later. Name one: make PYTHON=/path/to/python" >&2; exit 1; }
