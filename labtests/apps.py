@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.apps import AppConfig
+from django.apps import apps as installed_apps
 from django.apps.registry import Apps
 from django.db.models.signals import post_migrate
 
@@ -18,7 +19,7 @@ def add_built_in_quantities(sender: AppConfig, using: str, apps: Apps | None = N
     from labtests.tables.columns import QUANTITIES
 
     try:
-        quantities = (apps or sender.apps).get_model("labtests", "Quantity")._default_manager.using(using)
+        quantities = (apps or installed_apps).get_model("labtests", "Quantity")._default_manager.using(using)
     except LookupError:  # migrated back to before the table
         return
     for name, column in QUANTITIES.items():

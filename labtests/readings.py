@@ -41,7 +41,7 @@ def add_readings(study: Study, readings: Sequence[MeasurementPoint], *, by: reco
         if refusals := _check_each(study, readings) or _check_duplicates(study, readings):
             raise ReadingsRefused(refusals)
         for reading in readings:
-            reading.entered_by_id = by and by.pk
+            reading.entered_by_id = by.pk if by else None
         saved = MeasurementPoint.objects.bulk_create(readings, batch_size=2000)
         added = {"count": len(saved), "first_id": saved[0].pk, "last_id": saved[-1].pk}
         if len(saved) == 1:

@@ -75,7 +75,9 @@ def announce(studies: Iterable[Study]) -> None:
 def trace(record: Record, action: Action, by: Actor, **fields: Any) -> Change:
     """Add a line about `record` to the history; `fields` set or override those of the `Change`."""
     described = {"record_type": record._meta.model_name, "record_id": record.pk, "label": str(record)}
-    return Change.objects.create(user_id=by and by.pk, study=record.owning_study(), action=action, **described | fields)
+    return Change.objects.create(
+        user_id=by.pk if by else None, study=record.owning_study(), action=action, **described | fields
+    )
 
 
 def _create(record: Record, by: Actor, reason: str) -> set[str]:

@@ -39,7 +39,7 @@ class LifetimeSerializer(ResultSerializer):
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
-        for name in ResultSerializer().fields:
+        for name in ResultSerializer().get_fields():
             fields[name].allow_null = True
         return fields
 

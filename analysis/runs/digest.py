@@ -11,10 +11,10 @@ def digest_of_data(dataset: Dataset) -> dict[str, Any]:
     """How far the test has come. `planned_h` is None while a profile is open-ended."""
     times = pd.concat([dataset.readings["hours"], dataset.failures["last_ok"], dataset.failures["failed_by"]]).dropna()
     durations = dataset.stages["duration_h"]
-    planned = durations.groupby(dataset.stages["group"]).sum().max() if durations.notna().all() else None
+    totals = durations.groupby(dataset.stages["group"]).sum()
     return {
         "tested_h": float(times.max()) if len(times) else None,
-        "planned_h": None if pd.isna(planned) else float(planned),
+        "planned_h": float(totals.max()) if len(totals) and durations.notna().all() else None,
     }
 
 

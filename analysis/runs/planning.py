@@ -31,7 +31,8 @@ def plan(
 ) -> Plan:
     method = get_method(method_name or suited_method(dataset))
     takes = method.options.model_fields
-    options, cautions = dict(given), []
+    options = dict(given)
+    cautions: list[Caution] = []
     if "use" in takes and not options.get("use") and use:
         options["use"], cautions = _modelled_use(dataset, use)
     if "threshold" in takes and criteria:

@@ -32,7 +32,7 @@ def checked_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 def submit(study: Study, method: str, options: Mapping[str, Any], *, by: Actor) -> AnalysisRun:
     run = AnalysisRun.objects.create(
-        study=study, method=method, options=checked_options(method, options), requested_by_id=by and by.pk
+        study=study, method=method, options=checked_options(method, options), requested_by_id=by.pk if by else None
     )
     wake_on_commit(run)
     return run

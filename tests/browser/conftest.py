@@ -50,8 +50,8 @@ def expect_status():
 
 
 @pytest.fixture
-def page_as(browser, live_server, transactional_db, client_as, expect_status):
-    """`page_as(role)` is a signed-in page, `page_as(None)` a stranger's. Keywords go to Playwright's `new_context`."""
+def page_at(browser, expect_status):
+    """`page_at(url)` is a stranger's page on that server. Keywords go to Playwright's `new_context`."""
     contexts, problems = [], []
 
     def note_console(message):
@@ -59,24 +59,33 @@ def page_as(browser, live_server, transactional_db, client_as, expect_status):
             status = re.search(r"(?:status of|Status Error Code) (4\d\d)", message.text)  # Chromium's, and htmx's
             problems.append((status and int(status[1]), f"console: {message.text} ({message.location['url']})"))
 
-    def note_request(request):
-        if not request.url.startswith((f"{live_server.url}/", "data:", "blob:")):
-            problems.append((None, f"request to another host: {request.url}"))
+    def open_page(url, **options):
+        def note_request(request):
+            if not request.url.startswith((f"{url}/", "data:", "blob:")):
+                problems.append((None, f"request to another host: {request.url}"))
 
-    def open_page(role, **options):
-        context = browser.new_context(
-            **{"base_url": live_server.url, "viewport": {"width": 1360, "height": 900}} | options
-        )
+        context = browser.new_context(**{"base_url": url, "viewport": {"width": 1360, "height": 900}} | options)
         contexts.append(context)
         context.on("console", note_console)
         context.on("request", note_request)
         context.on("weberror", lambda error: problems.append((None, f"script: {error.error}")))
-        if role:
-            cookie = client_as(role).cookies[settings.SESSION_COOKIE_NAME]
-            context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": live_server.url}])
         return context.new_page()
 
     yield open_page
     for context in contexts:
         context.close()
     assert [text for status, text in problems if status not in expect_status.statuses] == []
+
+
+@pytest.fixture
+def page_as(live_server, transactional_db, client_as, page_at):
+    """`page_as(role)` is a signed-in page on live_server, `page_as(None)` a stranger's."""
+
+    def open_page(role, **options):
+        page = page_at(live_server.url, **options)
+        if role:
+            cookie = client_as(role).cookies[settings.SESSION_COOKIE_NAME]
+            page.context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": live_server.url}])
+        return page
+
+    return open_page
