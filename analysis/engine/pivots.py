@@ -89,7 +89,7 @@ def simulate_fit(
     rng: np.random.Generator,
     report: Report,
 ) -> Pivots:
-    """Repeats a test with one row a lamp, in which survivors stop when they did and other lamps fail at known times."""
+    """Repeats a test with one row a lamp. Survivors stop when they did, and other lamps fail at known times."""
     survivor = np.isinf(failed_by)
     stop = np.where(survivor, last_ok, np.inf)
     if survivor.any() and last_ok[survivor].max() >= failed_by[~survivor].max():
