@@ -4,7 +4,7 @@ The test is repeated in simulation, and the error of each repeat is measured in 
 samples that ratio does not depend on the true parameters, so the intervals are exact at any number of lamps.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -33,6 +33,7 @@ class Pivots:
     repeats: Floats
     repeat_covariances: Floats
     shifts: Floats | None = None
+    description: str = "pivotal simulation"
 
     @property
     def share_fitted(self) -> float:
@@ -53,10 +54,14 @@ class Pivots:
         errors = (self.repeats - self.truth) @ weights.T * np.sqrt(variance / variances)
         if self.shifts is not None:
             errors = errors + self.shifts @ weights.T
-        return self._bounds(weights @ self.parameters, errors, confidence)
+        found = self._bounds(weights @ self.parameters, errors, confidence)
+        found[variance <= _MIN_VARIANCE, 1:] = np.nan
+        return found
 
     def sigma(self, confidence: float) -> Floats:
         """Estimate, lower and upper bound of sigma."""
+        if self.covariance[-1, -1] == 0:
+            return np.array([self.parameters[-1], np.nan, np.nan])
         errors = np.log(self.repeats[:, -1:] / self.truth[..., -1:])
         return np.exp(self._bounds(np.log(self.parameters[-1:]), errors, confidence)[0])
 
@@ -81,27 +86,21 @@ def batches(resamples: int, values_each: int, report: Report) -> Iterator[int]:
 def simulate_fit(
     distribution: Distribution,
     fit: Fit,
-    last_ok: Floats,
-    failed_by: Floats,
     covariates: Floats,
     *,
+    sigma: float | None = None,
+    fixed: Mapping[int, float] | None = None,
     resamples: int,
     rng: np.random.Generator,
     report: Report,
 ) -> Pivots:
-    """Repeats a test with one row a lamp. Survivors stop when they did, and other lamps fail at known times."""
-    survivor = np.isinf(failed_by)
-    stop = np.where(survivor, last_ok, np.inf)
-    if survivor.any() and last_ok[survivor].max() >= failed_by[~survivor].max():
-        # No failure is known beyond the last survivor, so the test ended there for every lamp.
-        stop = np.minimum(stop, last_ok[survivor].max())
+    """Repeats a test in which every lamp failed at a known time. `covariates` has one row a lamp."""
     location = fit.parameters[0] + covariates @ fit.parameters[1:-1]
     refits = []
-    for size in batches(resamples, len(stop), report):
-        z = distribution.family.quantile(rng.uniform(1e-16, 1, (size, len(stop))))
+    for size in batches(resamples, len(location), report):
+        z = distribution.family.quantile(rng.uniform(1e-16, 1, (size, len(location))))
         lives = np.exp((location + fit.sigma * z).clip(-700, 700))
-        upper = np.where(lives > stop, np.inf, lives)
-        refits.append(fit_lives(distribution, np.minimum(lives, stop), upper, covariates=covariates))
+        refits.append(fit_lives(distribution, lives, lives, covariates=covariates, sigma=sigma, fixed=fixed))
     return Pivots(
         fit.parameters,
         fit.covariance,

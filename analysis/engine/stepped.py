@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from analysis.engine.bounds import Bounds, Wald
 from analysis.engine.distributions import Distribution, Floats
 from analysis.engine.fit import fit_lives
+from analysis.engine.intervals import IntervalKind
 from analysis.engine.nelson import StageFits, SteppedGroup, equal_degradation, equal_probability, stage_lives
 from analysis.engine.pivots import Pivots, Report, batches
 from analysis.engine.ranks import midpoints
@@ -44,10 +46,25 @@ class StepTest:
             return first, first
         return first, equal_probability(self.distribution, group, first, end_loss, free_shape=self.free_shape)
 
-    def simulate(self, *, resamples: int, rng: np.random.Generator, report: Report) -> Pivots:
-        """Repeats the test with new lamps, each keeping its character through the stages, and new reading noise."""
+    def bounds(self, kind: IntervalKind, *, resamples: int, rng: np.random.Generator, report: Report) -> Bounds:
         observed = [self.fit_group(each, each.rates.rate[None], each.rates.end_loss[None]) for each in self.groups]
         parameters, covariance = self._combine(self.groups, observed)
+        if kind == "wald":
+            description = "Wald (normal approximation), allowing for the same lamps in every stage"
+            return Wald(parameters[0], covariance[0], description=description)
+        description = "pivotal simulation of whole lamps with reading noise"
+        if kind == "likelihood":
+            # Multiplying the stages' likelihoods would count each lamp once for every stage.
+            description += (
+                ", in place of a likelihood ratio (the stages share their lamps and have no joint likelihood)"
+            )
+        truth, repeats, covariances = self._simulate(observed, resamples, rng, report)
+        return Pivots(parameters[0], covariance[0], truth, repeats, covariances, description=description)
+
+    def _simulate(
+        self, observed: list[tuple[StageFits, StageFits]], resamples: int, rng: np.random.Generator, report: Report
+    ) -> list[Floats]:
+        """Repeats the test with new lamps, each keeping its character through the stages, and new reading noise."""
         lamps = [_Lamps.like(group, first) for group, (first, _) in zip(self.groups, observed, strict=True)]
         weight = np.concatenate([each.weight for each in lamps])
         sigmas = np.concatenate([each.sigma for each in lamps])
@@ -68,7 +85,7 @@ class StepTest:
             ]
             truth = np.column_stack([np.tile(line, (size, 1)), sigma])
             repeats.append((truth, *self._combine([each.group for each in lamps], fits)))
-        return Pivots(parameters[0], covariance[0], *(np.concatenate(arrays) for arrays in zip(*repeats, strict=True)))
+        return [np.concatenate(arrays) for arrays in zip(*repeats, strict=True)]
 
     def _combine(self, groups: list[SteppedGroup], fits: list[tuple[StageFits, StageFits]]) -> tuple[Floats, Floats]:
         """Intercept, slopes and sigma at the use condition, with their covariance, for each test of a batch."""

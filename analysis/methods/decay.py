@@ -21,7 +21,7 @@ from analysis.methods.criterion import choose_criterion
 from analysis.methods.display import stress_values
 from analysis.methods.estimates import Estimates, with_temperature_errors
 from analysis.methods.lamp_lives import LampLife, lamp_lives, no_decay_error, residual_sd
-from analysis.methods.life_fit import fit_with_pivots, life_times
+from analysis.methods.life_fit import fit_with_pivots, life_times, resample_counts
 from analysis.methods.options import DegradationOptions
 from analysis.methods.profiles import Stage, StressModel, merged, stages_begun, stress_model, varying
 from analysis.methods.reference import compare_with_reference
@@ -96,8 +96,7 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
             "censored": len(lives) - failed,
             "readings": sum(len(each.measured) for each in fits),
             "residual_sd": residual_sd(fits),
-            "resamples": options.resamples,
-            "resamples_fitted": round(pivots.share_fitted * options.resamples),
+            **resample_counts(pivots),
         },
         "paths": paths_block(traces, curves, stages, model, criterion),
     }
@@ -105,7 +104,7 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
         "decay",
         estimates,
         criterion,
-        interval_method="pivotal simulation",
+        interval_method=pivots.description,
         cautions=cautions,
         details=details,
         log_likelihood=fit.log_likelihood,

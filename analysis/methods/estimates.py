@@ -1,13 +1,14 @@
-"""From a simulated fit to the estimates and curves of a result."""
+"""From a fit with its intervals to the estimates and curves of a result."""
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from analysis.engine.bounds import Bounds
 from analysis.engine.distributions import DISTRIBUTIONS, Distribution, Floats
-from analysis.engine.pivots import Pivots
 from analysis.engine.stepped import line_weights
 from analysis.engine.stresses import TRANSFORMS
 from analysis.methods.options import LifeOptions
@@ -24,12 +25,14 @@ _MAX_LOG_LIFE = 50
 
 @dataclass(frozen=True)
 class Estimates:
-    pivots: Pivots
+    pivots: Bounds
     model: StressModel
     options: LifeOptions
 
     def __post_init__(self) -> None:
-        if not np.isfinite(self._lives(np.array(list(B_LIVES.values())))[:, 0]).all():
+        location, sigma = self.pivots.parameters[[0, -1]]
+        z = self.distribution.family.quantile(np.array(list(B_LIVES.values())))
+        if not np.isfinite(_from_log(location + sigma * z)).all():
             raise DataError(
                 "The life at the use condition comes out beyond any meaning: the tested stresses are too close "
                 "together, or too far from it. Check the stresses and the use condition."
@@ -40,10 +43,10 @@ class Estimates:
         return DISTRIBUTIONS[self.options.distribution]
 
     def life(self) -> dict[str, Estimate]:
-        rows = self._lives(np.array(list(B_LIVES.values())))
-        return {name: _estimate(row) for name, row in zip(B_LIVES, rows, strict=True)}
+        return {name: _estimate(row) for name, row in zip(B_LIVES, self._b_lives, strict=True)}
 
     def parameters(self) -> dict[str, Estimate]:
+        """A fixed shape or coefficient has no bounds."""
         location, *slopes = self.pivots.linear(np.eye(len(self.pivots.parameters))[:-1], self.options.confidence)
         found = {
             TRANSFORMS[name].coefficient: _estimate(row) for name, row in zip(self.model.names, slopes, strict=True)
@@ -68,6 +71,10 @@ class Estimates:
         lines = {key: _columns(self._at(covariates, np.full(len(values), z[key]))) for key in z}
         return {"stress": name, "values": values, **lines}
 
+    @cached_property
+    def _b_lives(self) -> Floats:
+        return self._lives(np.array(list(B_LIVES.values())))
+
     def _lives(self, probabilities: Floats) -> Floats:
         at_use = np.zeros((len(probabilities), len(self.model.names)))
         return self._at(at_use, self.distribution.family.quantile(probabilities))
@@ -77,8 +84,8 @@ class Estimates:
 
 
 def with_temperature_errors(
-    pivots: Pivots, model: StressModel, levels: Sequence[dict[str, float]], lamps: Sequence[int], options: LifeOptions
-) -> Pivots:
+    pivots: Bounds, model: StressModel, levels: Sequence[dict[str, float]], lamps: Sequence[int], options: LifeOptions
+) -> Bounds:
     """Adds what an independent error in each distinct temperature, that of use included, would do to the line."""
     name = next((name for name in model.names if name in TEMPERATURES), None)
     if name is None or not options.temperature_uncertainty_k:
@@ -86,12 +93,16 @@ def with_temperature_errors(
     covariates = model.covariates(levels)
     stated, which = np.unique([level[name] for level in (*levels, model.use)], return_inverse=True)
     rng = np.random.default_rng([options.seed, 1])
-    errors = rng.normal(0, options.temperature_uncertainty_k, (len(pivots.repeats), len(stated)))
+    errors = rng.normal(0, options.temperature_uncertainty_k, (options.resamples, len(stated)))
     true = TRANSFORMS[name].apply(stated + errors)[:, which]
     moved = np.tile(covariates, (len(errors), 1, 1))
     moved[:, :, model.names.index(name)] = true[:, :-1] - true[:, -1:]
     line = pivots.parameters[:-1]
-    refitted = line_weights(moved, np.array(lamps, dtype=float)) @ (line[0] + covariates @ line[1:])
+    free = pivots.covariance.diagonal()[:-1] > 0
+    log_scales = line[0] + covariates @ line[1:] - moved @ np.where(free, 0, line)[1:]
+    refitted = np.tile(line, (len(errors), 1))
+    weights = line_weights(moved[:, :, free[1:]], np.array(lamps, dtype=float))
+    refitted[:, free] = (weights @ log_scales[:, :, None])[:, :, 0]
     return pivots.shifted(np.column_stack([line - refitted, np.zeros(len(errors))]))
 
 

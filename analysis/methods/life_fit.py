@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from analysis.engine.bounds import Bounds
 from analysis.engine.distributions import DISTRIBUTIONS, Floats
 from analysis.engine.fit import Fit, NoEstimateError, fit_life
-from analysis.engine.pivots import Pivots, Report, simulate_fit
+from analysis.engine.intervals import bounds_for
+from analysis.engine.pivots import Pivots, Report
 from analysis.methods.lamp_lives import LampLife
 from analysis.methods.options import LifeOptions
 from labtests.tables.errors import DataError
@@ -28,22 +30,27 @@ def life_times(lives: Sequence[LampLife]) -> tuple[Floats, Floats]:
 
 def fit_with_pivots(
     lives: Sequence[LampLife], covariates: Floats, options: LifeOptions, report: Report
-) -> tuple[Fit, Pivots]:
+) -> tuple[Fit, Bounds]:
     distribution, (last_ok, failed_by) = DISTRIBUTIONS[options.distribution], life_times(lives)
     try:
         fit = fit_life(distribution, last_ok, failed_by, covariates=covariates)
     except NoEstimateError as error:
         raise DataError(REASONS[error.reason]) from None
-    # In a fixed order, so that the order of the rows cannot change the random numbers that a lamp gets.
-    order = np.lexsort((failed_by, last_ok, *covariates.T))
-    rng = np.random.default_rng(options.seed)
-    return fit, simulate_fit(
+    return fit, bounds_for(
+        options.interval,
         distribution,
         fit,
-        last_ok[order],
-        failed_by[order],
-        covariates[order],
+        last_ok,
+        failed_by,
+        covariates=covariates,
         resamples=options.resamples,
-        rng=rng,
+        seed=options.seed,
         report=report,
     )
+
+
+def resample_counts(bounds: Bounds) -> dict[str, int]:
+    """The diagnostics of a simulation; none where the intervals needed none."""
+    if not isinstance(bounds, Pivots):
+        return {}
+    return {"resamples": len(bounds.repeats), "resamples_fitted": round(bounds.share_fitted * len(bounds.repeats))}

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from analysis.engine.intervals import IntervalKind
 from analysis.engine.stresses import TRANSFORMS
 from analysis.methods.base import Options
 from labtests.tables.columns import STRESSES
@@ -25,6 +26,12 @@ class LifeOptions(Options):
     confidence: float = Field(
         0.9, ge=0.5, le=0.999, title="Confidence", description="Of every two-sided interval, as a fraction."
     )
+    interval: IntervalKind = Field(
+        "auto",
+        title="Interval method",
+        description="Auto keeps its confidence with few lamps. Likelihood ratio and Wald match other software, but are "
+        "too narrow with few failures.",
+    )
     temperature_uncertainty_k: float = Field(
         0,
         ge=0,
@@ -33,7 +40,11 @@ class LifeOptions(Options):
         description="Standard uncertainty of each test temperature and of the use temperature. It widens intervals.",
     )
     resamples: int = Field(
-        2000, ge=200, le=20_000, title="Resamples", description="Simulated repeats of the test behind the intervals."
+        2000,
+        ge=200,
+        le=20_000,
+        title="Resamples",
+        description="Simulated repeats of the test behind the intervals, where they are simulated.",
     )
     seed: int = Field(
         1, ge=0, le=2**32 - 1, title="Seed", description="The same data, options and seed give the same result."

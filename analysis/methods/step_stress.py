@@ -19,6 +19,7 @@ from analysis.methods.criterion import Criterion, choose_criterion
 from analysis.methods.display import lamp_list
 from analysis.methods.estimates import Estimates, with_temperature_errors
 from analysis.methods.lamp_lives import lamp_lives, no_decay_error, residual_sd
+from analysis.methods.life_fit import resample_counts
 from analysis.methods.options import DegradationOptions
 from analysis.methods.profiles import Stage, StressModel, merged, require_separable, stages_begun, stress_model
 from analysis.methods.reference import compare_with_reference
@@ -74,7 +75,8 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
     _require_solutions(used, fits, options)
     blocks, lamps = stage_and_lamp_blocks(used, fits, model, test.distribution)
 
-    pivots = test.simulate(
+    pivots = test.bounds(
+        options.interval,
         resamples=options.resamples,
         rng=np.random.default_rng(options.seed),
         report=lambda done: progress(0.1 + 0.8 * done, "Simulating the test for intervals"),
@@ -112,14 +114,12 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
             "readings": sum(len(fit.measured) for fit in paths),
             "residual_sd": residual_sd(paths),
             "common_shape_p": shape_p,
-            "resamples": options.resamples,
-            "resamples_fitted": round(pivots.share_fitted * options.resamples),
+            **resample_counts(pivots),
         },
         "paths": paths_block([trace for group in groups for trace in group.traces], curves, stages, model, criterion),
     }
-    interval_method = "pivotal simulation of whole lamps with reading noise"
     return build_result(
-        "step-stress", estimates, criterion, interval_method=interval_method, cautions=cautions, details=details
+        "step-stress", estimates, criterion, interval_method=pivots.description, cautions=cautions, details=details
     )
 
 

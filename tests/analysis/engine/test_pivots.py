@@ -14,7 +14,7 @@ def pivots(name):
     distribution, rng = DISTRIBUTIONS[name], np.random.default_rng(0)
     fit = fit_life(distribution, LIVES, LIVES)
     none = np.empty((10, 0))
-    return simulate_fit(distribution, fit, LIVES, LIVES, none, resamples=20_000, rng=rng, report=lambda done: None)
+    return simulate_fit(distribution, fit, none, resamples=20_000, rng=rng, report=lambda done: None)
 
 
 def test_lognormal_intervals_are_the_exact_textbook_ones():
