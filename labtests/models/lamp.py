@@ -2,7 +2,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 
 from labtests.models.base import Record
+from labtests.models.limits import number, within_limits
 from labtests.models.study import Study
+from labtests.tables.columns import JOINED
 
 
 class Lamp(Record):
@@ -22,6 +24,9 @@ class Lamp(Record):
     )
     position = models.CharField(max_length=50, blank=True, help_text="Its place in the chamber.")
     orientation = models.CharField(max_length=50, blank=True, help_text="Such as base up or base down.")
+    joined_at_h = number(
+        JOINED, default=0.0, help_text="0 for a lamp that was there from the start. Its own hours count from then."
+    )
     count = models.PositiveIntegerField(
         default=1,
         editable=False,
@@ -39,6 +44,7 @@ class Lamp(Record):
                 violation_error_message="The study already has a lamp with this serial.",
             ),
             models.CheckConstraint(name="lamp_count_positive", condition=models.Q(count__gte=1)),
+            *within_limits([JOINED]),
         ]
 
     def __str__(self) -> str:

@@ -28,6 +28,9 @@ class Product(Record):
     rated_cct_k = optional_number(CCT)
     rated_voltage_v = optional_number(VOLTAGE)
     rated_current_ma = optional_number(CURRENT)
+    led_count = models.PositiveIntegerField(
+        "LEDs in a lamp", null=True, blank=True, validators=[MinValueValidator(1)], help_text="For counting LED-hours."
+    )
     claim_hours = optional_number(CLAIM, help_text="The life printed on the box.")
     claim_maintenance_pct = models.PositiveSmallIntegerField(
         "Claim: maintenance, the x of LxBy (%)", default=70, validators=PERCENT
@@ -39,7 +42,7 @@ class Product(Record):
 
     descriptive_fields = frozenset(
         {column.name for column in (POWER, FLUX, CCT, VOLTAGE, CURRENT, CLAIM)}
-        | {"claim_maintenance_pct", "claim_failed_pct", "notes"}
+        | {"led_count", "claim_maintenance_pct", "claim_failed_pct", "notes"}
     )
 
     class Meta:

@@ -70,10 +70,13 @@ QUANTITIES = _by_name(
     Column("esr_ohm", "Capacitor ESR", "Ω", 0, 1e6),
 )
 
+# Where a lamp came into its group's profile. Its own hours count from there.
+JOINED = Column("joined_at_h", "Joined at profile hour", "h", 0, 1e7)
+
 READING_KEYS = ("lamp", "group", "product", "count", "hours", "cycles", "replicate")
 FAILURE_COLUMNS = ("lamp", "group", "product", "count", "last_ok", "failed_by", "mode", "subsystem")
 STAGE_KEYS = ("group", "duration_h")
 TEXT_COLUMNS = frozenset({"lamp", "group", "product", "mode", "subsystem"})
 
 # No quantity may take one of these names.
-RESERVED = frozenset({*READING_KEYS, *FAILURE_COLUMNS, *STAGE_KEYS, *STRESSES, *STAGE_SETTINGS})
+RESERVED = frozenset({*READING_KEYS, *FAILURE_COLUMNS, *STAGE_KEYS, *CONDITIONS, JOINED.name})
