@@ -41,4 +41,8 @@ TRANSFORMS = {
     "rh_pct": Transform("Power law", "humidity_exponent", np.log, 0),
     "current_ma": Transform("Power law", "current_exponent", np.log, 0),
     "voltage_v": Transform("Power law", "voltage_exponent", np.log, 0),
+    "cycle_range_k": Transform("Coffin-Manson", "cycle_range_exponent", np.log, 0),
+    "cycle_max_c": ARRHENIUS,
+    "cycles_per_day": Transform("Power law", "cycle_rate_exponent", np.log, 0),
+    "temperature_k": Transform("Eyring", "temperature_exponent", np.log, 0),
 }

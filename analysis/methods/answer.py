@@ -32,7 +32,7 @@ def build_result(
         interval_method += f", with temperatures uncertain by {options.temperature_uncertainty_k:g} K"
     return Result(
         method=method,
-        summary=_summary(life, model.use, _event(criterion, blocks), options.confidence),
+        summary=summary(life, model.use, _event(criterion, blocks), options.confidence),
         confidence=options.confidence,
         interval_method=interval_method,
         parameters=estimates.parameters(),
@@ -53,7 +53,7 @@ def _event(criterion: Criterion, details: dict[str, Any]) -> str:
     return f"die or {event}" if any(lamp["basis"] == "died" for lamp in details["lamps"]) else event
 
 
-def _summary(life: dict[str, Estimate], use: dict[str, float], event: str, confidence: float) -> str:
+def summary(life: dict[str, Estimate], use: dict[str, float], event: str, confidence: float) -> str:
     early, half = life["B10"], life["B50"]
     interval = ""
     if early.lower is not None and early.upper is not None:

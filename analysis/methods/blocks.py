@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from analysis.engine.distributions import Distribution, Floats
+from analysis.engine.nonparametric import plotting_positions
 from analysis.engine.ranks import median_ranks
 from analysis.methods.criterion import Criterion
 from analysis.methods.profiles import Stage, StressModel
@@ -28,7 +29,15 @@ def _spread_out(size: int, most: int) -> Any:
 
 def plot_points(last_ok: Floats, failed_by: Floats) -> dict[str, list[float]]:
     informative = np.isfinite(failed_by) | (last_ok > 0)
-    times, probabilities = median_ranks(last_ok[informative], failed_by[informative])
+    return _thinned(*median_ranks(last_ok[informative], failed_by[informative]))
+
+
+def counted_points(last_ok: Floats, failed_by: Floats, count: Floats) -> dict[str, list[float]]:
+    """`plot_points` for failures that were seen, not projected: Kaplan-Meier's or Turnbull's."""
+    return _thinned(*plotting_positions(last_ok, failed_by, count))
+
+
+def _thinned(times: Floats, probabilities: Floats) -> dict[str, list[float]]:
     kept = _spread_out(len(times), MAX_PLOT_POINTS)
     return {"time": _rounded(times[kept]), "probability": _rounded(probabilities[kept])}
 

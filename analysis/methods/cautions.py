@@ -1,4 +1,4 @@
-"""Warnings that any degradation method may give."""
+"""Warnings that any method may give."""
 
 from collections.abc import Iterator, Sequence
 
@@ -85,10 +85,13 @@ def about_model(estimates: Estimates, levels: Sequence[dict[str, float]]) -> Ite
     model, pivots = estimates.model, estimates.pivots
     low, high = PLAUSIBLE_ACTIVATION_EV
     for name, slope, tested in zip(model.names, pivots.parameters[1:-1], model.covariates(levels).T, strict=True):
+        if name in model.fixed:
+            continue
         if (spans := max(tested.min(), -tested.max()) / np.ptp(tested)) > MAX_STRESS_SPANS:
+            wanted = stress_values({name: model.value(name, model.use)})
             yield Caution(
                 "stress-extrapolation",
-                f"The use condition ({stress_values({name: model.use[name]})}) lies {significant(spans, 2)} times as "
+                f"The use condition ({wanted}) lies {significant(spans, 2)} times as "
                 "far from the test as the tested levels lie apart, so small errors are magnified. Add a level nearer "
                 "to use.",
             )
@@ -96,7 +99,7 @@ def about_model(estimates: Estimates, levels: Sequence[dict[str, float]]) -> Ite
             meaning = "says that heat lengthens life" if slope < 0 else f"is outside the usual {low} to {high} eV"
             yield Caution(
                 "unphysical-activation-energy",
-                f"The activation energy, {slope:.2f} eV, {meaning}. Check the temperatures and readings before "
+                f"The activation energy, {slope:.2f} eV, {meaning}. Check the temperatures and the data before "
                 "trusting this lifetime.",
             )
         elif TRANSFORMS[name] is not ARRHENIUS and slope > 0:

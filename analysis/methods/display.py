@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from labtests.tables.columns import STRESSES
+from labtests.tables.columns import CONDITIONS, Column
+
+# What a life-stress model can act on: a stage's conditions, and one that follows from two of them.
+TERMS = CONDITIONS | {"cycle_range_k": Column("cycle_range_k", "Thermal cycle range", "K")}
 
 _SHORT_UNITS = {"hours": "h"}
 
@@ -25,7 +28,7 @@ def lifetime(value: float, time_unit: str = "hours") -> str:
 def condition(stresses: Mapping[str, float]) -> str:
     """Stresses in words: "junction temperature 59 °C"."""
     return ", ".join(
-        f"{STRESSES[name].label.lower()} {value:g} {STRESSES[name].unit}" for name, value in stresses.items()
+        f"{TERMS[name].label.lower()} {value:g} {TERMS[name].unit}" for name, value in stresses.items()
     )
 
 
@@ -45,4 +48,4 @@ def percent(share: float) -> str:
 
 def stress_values(stresses: Mapping[str, float]) -> str:
     """Stresses in short, for a legend or a table: "118 °C, 350 mA"."""
-    return ", ".join(f"{value:g} {STRESSES[name].unit}" for name, value in stresses.items())
+    return ", ".join(f"{value:g} {TERMS[name].unit}" for name, value in stresses.items())

@@ -10,11 +10,10 @@ import numpy as np
 from analysis.engine.bounds import Bounds
 from analysis.engine.distributions import DISTRIBUTIONS, Distribution, Floats
 from analysis.engine.stepped import line_weights
-from analysis.engine.stresses import TRANSFORMS
+from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
 from analysis.methods.options import LifeOptions
 from analysis.methods.profiles import StressModel
 from analysis.methods.result import B_LIVES, Estimate
-from labtests.tables.columns import TEMPERATURES
 from labtests.tables.errors import DataError
 
 _CURVE_PROBABILITIES = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.035, *np.arange(1, 20) / 20, 0.97, 0.99, 0.999])
@@ -64,7 +63,7 @@ class Estimates:
     def life_stress(self, levels: Sequence[dict[str, float]]) -> dict[str, Any]:
         """B10 and the scale along the first modelled stress, from the test out to use, with the others as in use."""
         name = self.model.names[0]
-        tested = [level[name] for level in (*levels, self.model.use)]
+        tested = [self.model.value(name, level) for level in (*levels, self.model.use)]
         values = np.linspace(min(tested), max(tested), _LINE_POINTS)
         covariates = self.model.covariates([{**self.model.use, name: value} for value in values])
         z = {"scale": 0.0, "B10": self.distribution.family.quantile(B_LIVES["B10"])}
@@ -87,7 +86,7 @@ def with_temperature_errors(
     pivots: Bounds, model: StressModel, levels: Sequence[dict[str, float]], lamps: Sequence[int], options: LifeOptions
 ) -> Bounds:
     """Adds what an independent error in each distinct temperature, that of use included, would do to the line."""
-    name = next((name for name in model.names if name in TEMPERATURES), None)
+    name = next((name for name in model.names if TRANSFORMS[name] is ARRHENIUS), None)
     if name is None or not options.temperature_uncertainty_k:
         return pivots
     covariates = model.covariates(levels)

@@ -1,12 +1,12 @@
 """The stages that the lamps have been through, and the stresses on which the model accelerates."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from analysis.engine.distributions import Floats
-from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
+from analysis.engine.stresses import ARRHENIUS, TRANSFORMS, ZERO_CELSIUS_K
 from analysis.methods.display import condition, stress_values
 from analysis.methods.result import Caution
 from analysis.methods.traces import Trace
@@ -32,15 +32,31 @@ class Stage:
 
 @dataclass(frozen=True)
 class StressModel:
-    """`names` are the stresses of `use` that vary in the test, and so have a coefficient."""
+    """`names` are the terms that have a coefficient: estimated as they vary in the test, or else `fixed`."""
 
     use: dict[str, float]
     names: tuple[str, ...] = ()
+    fixed: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def has_free_temperature(self) -> bool:
+        return any(TRANSFORMS[name] is ARRHENIUS and name not in self.fixed for name in self.names)
+
+    def value(self, name: str, stresses: Mapping[str, float]) -> float:
+        """The term `name` under `stresses`. Most terms are a stress itself; two are worked out from others."""
+        if name in stresses:
+            return stresses[name]
+        if name == "cycle_range_k":
+            return stresses["cycle_max_c"] - stresses["cycle_min_c"]
+        if name == "temperature_k":
+            return next(stresses[each] for each in TEMPERATURES if each in self.use) + ZERO_CELSIUS_K
+        raise KeyError(name)
 
     def covariates(self, conditions: Sequence[Mapping[str, float]]) -> Floats:
         """Transformed stresses, measured from the use condition, so that the intercept is log life in use."""
         columns = [
-            TRANSFORMS[name].apply([stresses[name] for stresses in conditions]) - TRANSFORMS[name].apply(self.use[name])
+            TRANSFORMS[name].apply([self.value(name, stresses) for stresses in conditions])
+            - TRANSFORMS[name].apply(self.value(name, self.use))
             for name in self.names
         ]
         return np.column_stack(columns) if columns else np.empty((len(conditions), 0))
@@ -54,6 +70,11 @@ def stages_begun(dataset: Dataset, traces: Sequence[Trace]) -> list[Stage]:
     last_h: dict[str, float] = {}
     for trace in traces:
         last_h[trace.group] = max(last_h.get(trace.group, 0), trace.last_h)
+    return stages_until(dataset, last_h)
+
+
+def stages_until(dataset: Dataset, last_h: Mapping[str, float], columns: Iterable[str] = STRESSES) -> list[Stage]:
+    """Each group's stages up to its `last_h`, with those of `columns` that they record."""
     planned: dict[str, list[dict]] = {}
     for row in dataset.stages.to_dict("records"):
         planned.setdefault(row["group"], []).append(row)
@@ -64,7 +85,7 @@ def stages_begun(dataset: Dataset, traces: Sequence[Trace]) -> list[Stage]:
             # Rounded, so that durations such as 0.1 and 0.7 end at the reading that was made at 0.8.
             end_h = until_h if number == len(rows) else min(round(start_h + row["duration_h"], 9), until_h)
             if end_h > start_h:
-                stresses = {name: float(row[name]) for name in STRESSES if np.isfinite(row.get(name, np.nan))}
+                stresses = {name: float(row[name]) for name in columns if np.isfinite(row.get(name, np.nan))}
                 stages.append(Stage(group, number, start_h, end_h, stresses))
                 start_h = end_h
     return stages
@@ -82,8 +103,8 @@ def merged(stages: Sequence[Stage], model: StressModel) -> list[Stage]:
     return joined
 
 
-def varying(stages: Sequence[Stage]) -> list[str]:
-    return [name for name in STRESSES if len({stage.stresses[name] for stage in stages if name in stage.stresses}) > 1]
+def varying(stages: Sequence[Stage], columns: Iterable[str] = STRESSES) -> list[str]:
+    return [name for name in columns if len({stage.stresses[name] for stage in stages if name in stage.stresses}) > 1]
 
 
 def stress_model(stages: Sequence[Stage], use: Mapping[str, float]) -> tuple[StressModel, list[Caution]]:
@@ -94,24 +115,25 @@ def stress_model(stages: Sequence[Stage], use: Mapping[str, float]) -> tuple[Str
             f"Stress varies in this test ({', '.join(changing)}), so say at which condition the lifetime is wanted: "
             f'set the use condition (option "use"), for example its {example}.'
         )
-    use, cautions = _one_temperature(stages, use)
+    use, cautions = one_temperature(stages, use)
     for name in use:
         _check_stress(stages, name, use[name], changing)
     model = StressModel(use, tuple(name for name in use if name in changing))
     require_separable(model, stages)
-    return model, cautions + _unused_stresses(stages, model, changing)
+    return model, cautions + unused_stresses(stages, model, changing)
 
 
 def require_separable(model: StressModel, stages: Sequence[Stage]) -> None:
-    covariates = model.covariates([stage.stresses for stage in stages])
-    if model.names and np.linalg.matrix_rank(covariates - covariates.mean(axis=0), tol=1e-9) < len(model.names):
+    free = tuple(name for name in model.names if name not in model.fixed)
+    covariates = StressModel(model.use, free).covariates([stage.stresses for stage in stages])
+    if free and np.linalg.matrix_rank(covariates - covariates.mean(axis=0), tol=1e-9) < len(free):
         raise DataError(
-            f"{' and '.join(model.names)} always change together in this test, so their effects cannot be told apart. "
+            f"{' and '.join(free)} always change together in this test, so their effects cannot be told apart. "
             "Name only one in the use condition, or add a stage in which only one changes."
         )
 
 
-def _one_temperature(stages: Sequence[Stage], use: Mapping[str, float]) -> tuple[dict[str, float], list[Caution]]:
+def one_temperature(stages: Sequence[Stage], use: Mapping[str, float]) -> tuple[dict[str, float], list[Caution]]:
     named = [name for name in TEMPERATURES if name in use]
     if len(named) < 2:
         return dict(use), []
@@ -145,7 +167,7 @@ def _check_stress(stages: Sequence[Stage], name: str, wanted: float, changing: S
         )
 
 
-def _unused_stresses(stages: Sequence[Stage], model: StressModel, changing: Sequence[str]) -> list[Caution]:
+def unused_stresses(stages: Sequence[Stage], model: StressModel, changing: Sequence[str]) -> list[Caution]:
     cautions = []
     # Temperatures at different places are one stress: modelling one of them covers the rest.
     covered = set(model.use) | (set(TEMPERATURES) if set(model.names) & set(TEMPERATURES) else set())

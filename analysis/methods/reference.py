@@ -47,17 +47,17 @@ def compare_with_reference(
     block = {
         "lamps": len(lives),
         "parameters": as_dicts(found.parameters()),
-        "life": {name: _compared(ours[name].estimate, theirs[name].estimate) for name in COMPARED},
+        "life": {name: compared(ours[name].estimate, theirs[name].estimate) for name in COMPARED},
         "cdf": found.cdf(),
         "points": plot_points(*life_times(lives)),
     }
-    warnings = _elsewhere(stages_begun(reference, traces), predicted.model.use or tested.stresses)
+    warnings = about_conditions(stages_begun(reference, traces), predicted.model.use or tested.stresses)
     if doubts := " ".join(caution.message for caution in cautions if caution.code in _DOUBTS):
         warnings.append(Caution("reference-uncertain", f"About the reference group: {doubts}"))
     return block, warnings
 
 
-def _elsewhere(stages: Sequence[Stage], wanted: dict[str, float]) -> list[Caution]:
+def about_conditions(stages: Sequence[Stage], wanted: dict[str, float]) -> list[Caution]:
     other = {
         name: value for stage in stages for name, value in stage.stresses.items() if wanted.get(name, value) != value
     }
@@ -70,5 +70,5 @@ def _elsewhere(stages: Sequence[Stage], wanted: dict[str, float]) -> list[Cautio
     return [Caution("reference-not-at-use", message)]
 
 
-def _compared(predicted: Any, reference: Any) -> dict[str, float]:
+def compared(predicted: Any, reference: Any) -> dict[str, float]:
     return {"predicted": predicted, "reference": reference, "error_pct": 100 * (predicted / reference - 1)}
