@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 
 from analysis.methods.base import Method, OptionError
 from labtests.models import Study
-from labtests.tables.columns import STRESSES
+from labtests.tables.columns import CONDITIONS, STRESSES
 
 # Options that most runs leave alone.
 RARE = frozenset({"confidence", "seed", "resamples", "interval", "temperature_uncertainty_k"})
@@ -37,17 +37,18 @@ class OptionsForm(forms.Form):
         use = options.get("use") or {}
         super().__init__(data, initial=options | {f"use_{name}": value for name, value in use.items()})
         self.method = method
+        self._stresses = getattr(method.options, "USE_NAMES", STRESSES)
         schema = method.options.model_json_schema()
         self._declared = {name: _resolved(declared, schema) for name, declared in schema["properties"].items()}
         for name, declared in self._declared.items():
             if name == "use":
-                self.fields |= {f"use_{stress}": _use_field(stress, study) for stress in STRESSES}
+                self.fields |= {f"use_{stress}": _use_field(stress, study) for stress in self._stresses}
             else:
                 self.fields[name] = _field(declared)
 
     @property
     def use_fields(self) -> list[forms.BoundField]:
-        return [self[f"use_{name}"] for name in STRESSES if f"use_{name}" in self.fields]
+        return [self[f"use_{name}"] for name in self._stresses if f"use_{name}" in self.fields]
 
     @property
     def main_fields(self) -> list[forms.BoundField]:
@@ -64,7 +65,7 @@ class OptionsForm(forms.Form):
     def options(self) -> dict[str, Any]:
         """What differs from the method's defaults. The rest stays open, so that the study can supply it."""
         values = self.cleaned_data | {
-            "use": {name: v for name in STRESSES if (v := self.cleaned_data.get(f"use_{name}")) is not None}
+            "use": {name: v for name in self._stresses if (v := self.cleaned_data.get(f"use_{name}")) is not None}
         }
         return {
             name: values[name]
@@ -88,7 +89,7 @@ def _resolved(declared: dict[str, Any], schema: dict[str, Any]) -> dict[str, Any
 
 def _use_field(stress: str, study: Study) -> forms.Field:
     widget = forms.NumberInput({"placeholder": f"{study.use[stress]:g}" if stress in study.use else ""})
-    return forms.FloatField(label=STRESSES[stress].title, required=False, widget=widget)
+    return forms.FloatField(label=CONDITIONS[stress].title, required=False, widget=widget)
 
 
 def _field(declared: dict[str, Any]) -> forms.Field:
