@@ -1,9 +1,10 @@
 from django.urls import path
 
-from analysis.views import dashboard, runs, study
+from analysis.views import calculator, dashboard, runs, study
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
+    path("calculator/", calculator.calculator, name="calculator"),
     path("studies/<int:pk>/", study.overview, name="study-detail"),
     path("studies/<int:pk>/headline/status/", study.headline_status, name="headline-status"),
     path("studies/<int:pk>/headline/reset/", study.reset_headline, name="headline-reset"),

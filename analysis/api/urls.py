@@ -1,6 +1,7 @@
 from django.urls import URLPattern, URLResolver, path
 from rest_framework.routers import SimpleRouter
 
+from analysis.api.acceleration import AccelerationView, PresetsView
 from analysis.api.headline import HeadlineView, LifetimeView
 from analysis.api.methods import MethodViewSet
 from analysis.api.runs import RunViewSet
@@ -12,5 +13,7 @@ router.register("methods", MethodViewSet, "api-method")
 urlpatterns: list[URLPattern | URLResolver] = [
     path("studies/<int:pk>/lifetime/", LifetimeView.as_view(), name="api-study-lifetime"),
     path("studies/<int:pk>/headline/", HeadlineView.as_view(), name="api-study-headline"),
+    path("acceleration/", AccelerationView.as_view(), name="api-acceleration"),
+    path("acceleration/presets/", PresetsView.as_view(), name="api-acceleration-presets"),
     *router.urls,
 ]
