@@ -20,7 +20,7 @@ def api(api_as):
 
 @pytest.mark.parametrize(("query", "factor"), [(HEAT | BAKE, 43.03), (DAMP | SOAK, 39.60), (SHOCK | CYCLE, 63.35)])
 def test_worked_examples_of_the_hammer_report_with_a_read_only_token(user_with, query, factor):
-    _, key = Token.issue(user_with("technician"), "script", read_only=True)
+    key = Token.issue(user_with("technician"), "script", read_only=True)
     answer = APIClient().get(URL, query, headers={"Authorization": f"Bearer {key}"}).json()
     assert answer["factor"] == pytest.approx(factor, abs=0.005)
 
