@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef
 
 from analysis.models import PENDING, AnalysisRun, Headline
 from analysis.verdict import Claim, Outcome, Verdict, judge
-from labtests.models import Product, Study
+from labtests.models import Lamp, Product, Study
 from labtests.models.study import Origin, Status
 
 
@@ -19,6 +19,7 @@ class Line:
     study: Study | None = None
     run: AnalysisRun | None = None
     stale: bool = False
+    mixed: bool = False  # its lamps are in a study that is not about it alone
 
     @property
     def name(self) -> str:
@@ -55,6 +56,8 @@ class Line:
         """None where nothing is claimed."""
         if self.product is None or self.product.claim_hours is None:
             return None
+        if self.study is None and self.mixed:
+            return Verdict(Outcome.NOT_YET_SHOWN, "Some lamps are of this product, but no current study names it.")
         if self.study is None:
             return Verdict(Outcome.NOT_YET_SHOWN, "No study tests this product.")
         claim = Claim(self.product.claim_hours, self.product.claim_maintenance_pct, self.product.claim_failed_pct)
@@ -62,7 +65,10 @@ class Line:
 
 
 def lines() -> list[Line]:
-    """Products first, each with its weightiest study; then the studies that name no product. Archived ones stay out."""
+    """Products first, each with its weightiest study; then the studies that name no product. Archived ones stay out.
+
+    So does a product without a claim that appears only as lamps of another's or a mixed study, which stands for it.
+    """
     updating = AnalysisRun.objects.filter(study=OuterRef("pk"), is_headline=True, state__in=PENDING)
     studies = list(Study.objects.exclude(status=Status.ARCHIVED).annotate(updating=Exists(updating)))
     runs = AnalysisRun.objects.filter(pk__in=Headline.objects.values("run")).defer("result", "preview", "options")
@@ -77,7 +83,12 @@ def lines() -> list[Line]:
             candidates[study.product_id].append(Line(products[study.product_id], study, run, stale))
         else:
             loose.append(Line(None, study, run, stale))
-    return [min(found, key=_weight, default=Line(products[key])) for key, found in candidates.items()] + loose
+    among_others = set(Lamp.objects.exclude(product=None).order_by().values_list("product", flat=True).distinct())
+    return [
+        min(found, key=_weight, default=Line(products[key], mixed=key in among_others))
+        for key, found in candidates.items()
+        if found or key not in among_others or products[key].claim_hours is not None
+    ] + loose
 
 
 def _weight(line: Line) -> tuple[bool, int, bool, int]:

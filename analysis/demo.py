@@ -1,8 +1,24 @@
 """The studies of `lumenlab serve --demo`."""
 
-from labtests.examples import load_examples
+from typing import Any
+
+from analysis.runs.headline import headline_of, set_headline
+from labtests import records
+from labtests.examples import load_examples, load_hammer
+from labtests.models import Study
 
 
 def load_demo() -> None:
     """Load the published studies that are not there yet. A worker then computes their lifetimes, as for any study."""
-    load_examples()
+    for study in load_examples():
+        _pin(study, "step-stress", {})
+    _pin(load_hammer(), "life", {"distribution": "weibull"})
+
+
+def _pin(study: Study, method: str, options: dict[str, Any]) -> None:
+    """Give an example its publication's analysis, once. Every choice leaves a trace, a return to automatic too."""
+    with records.locked(study):
+        somebody_elses = study.changes.filter(record_type="study", action="created", user__isnull=False).exists()
+        chosen = headline_of(study).method or study.changes.filter(record_type="headline").exists()
+        if not somebody_elses and not chosen:
+            set_headline(study, method, options, by=None)

@@ -44,7 +44,13 @@ def save_profile(group: Group, stages: Sequence[Stage], *, by: records.Actor) ->
 
 
 def add_lamps(
-    group: Group, serials: Sequence[str], *, by: records.Actor, product: Product | None = None, orientation: str = ""
+    group: Group,
+    serials: Sequence[str],
+    *,
+    by: records.Actor,
+    product: Product | None = None,
+    orientation: str = "",
+    joined_at_h: float = 0.0,
 ) -> list[Lamp]:
     """Add a lamp to `group` for each serial. The history gets one line for the lot."""
     if not serials:
@@ -54,12 +60,13 @@ def add_lamps(
         if not Group.objects.filter(pk=group.pk).exists():
             raise ValidationError(f'Somebody else has just deleted group "{group}".')
         check_serials(study, serials)
-        lamps = [Lamp(study=study, group=group, serial=s, product=product, orientation=orientation) for s in serials]
+        alike = {"orientation": orientation, "joined_at_h": joined_at_h}
+        lamps = [Lamp(study=study, group=group, serial=serial, product=product, **alike) for serial in serials]
         lamps[0].clean_fields(exclude=["study", "group", "product"])
         Lamp.objects.bulk_create(lamps)
         added = {"group": group.pk, "serials": list(serials), "product": product and product.pk}
         lot = {"record_id": None, "label": f"{len(lamps):,} lamps"} if len(lamps) > 1 else {}
-        records.trace(lamps[0], Action.CREATED, by, new=added | {"orientation": orientation}, **lot)
+        records.trace(lamps[0], Action.CREATED, by, new=added | alike, **lot)
         records.announce([study])
     return lamps
 

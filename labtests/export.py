@@ -8,12 +8,15 @@ from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Stu
 from labtests.models.group import Kind
 from labtests.tables.columns import CONDITIONS
 from labtests.tables.dataset import Dataset
+from labtests.tables.joining import in_own_hours
 from labtests.tables.normal import normal_form
 from labtests.tables.profiles import Profile, Step
 
 
 def dataset_of(study: Study) -> Dataset:
     """What analyses read: all but excluded readings, with the reference groups apart in `reference`.
+
+    Times are each lamp's own, so lamps that joined part-way through a profile form a group with the stages they met.
 
     `reference` is None until a reference group has data. Call this inside `records.locked(study)` where the tables
     must match one `data_version`.
@@ -22,7 +25,7 @@ def dataset_of(study: Study) -> Dataset:
 
     def part(kind: str) -> Dataset:
         profiles = {group.name: profile for group, profile in groups.items() if group.kind == kind}
-        return normal_form(*_of_groups(list(profiles), readings, failures), profiles)
+        return normal_form(*in_own_hours(*_of_groups(list(profiles), readings, failures), profiles))
 
     reference = part(Kind.REFERENCE)
     has_data = len(reference.readings) or len(reference.failures)
@@ -32,7 +35,7 @@ def dataset_of(study: Study) -> Dataset:
 def whole_dataset_of(study: Study) -> Dataset:
     """As `dataset_of`, with the reference groups among the others."""
     readings, failures, groups = _tables(study)
-    return normal_form(readings, failures, {group.name: profile for group, profile in groups.items()})
+    return normal_form(*in_own_hours(readings, failures, {group.name: profile for group, profile in groups.items()}))
 
 
 def profile_of(group: Group, seen_until_h: float) -> Profile:
@@ -62,13 +65,13 @@ def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[Group, Profi
 def _lamps(study: Study) -> pd.DataFrame:
     rows = list(
         Lamp.objects.filter(study=study).values_list(
-            "id", "serial", "group__name", "count", "product_id", "study__product_id"
+            "id", "serial", "group__name", "count", "joined_at_h", "product_id", "study__product_id"
         )
     )
     products = Product.objects.in_bulk({own or shared for *_, own, shared in rows} - {None})
     return pd.DataFrame(
         [(*lamp, str(products.get(own or shared, ""))) for *lamp, own, shared in rows],
-        columns=["id", "lamp", "group", "count", "product"],
+        columns=["id", "lamp", "group", "count", "joined_at_h", "product"],
     ).set_index("id")
 
 

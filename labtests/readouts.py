@@ -72,8 +72,8 @@ def ending_of(lamp: Lamp) -> Failure | None:
     return failure if failure and (failure.withdrawn or failure.failed_by is not None) else None
 
 
-def last_readouts(lamps: Iterable[Lamp], series: dict[int, dict[str, Series]]) -> set[float | None]:
-    """When each group that is still under test was last read; None for one that never was.
+def last_readouts(lamps: Iterable[Lamp], series: dict[int, dict[str, Series]], clock: Clock) -> set[float | None]:
+    """The profile hour, or cycles, at which each running group was last read; None for one that never was.
 
     The median over its lamps, so that one lamp's own hours do not shift the whole group's schedule.
     """
@@ -82,7 +82,8 @@ def last_readouts(lamps: Iterable[Lamp], series: dict[int, dict[str, Series]]) -
         if not ending_of(lamp):
             times = latest.setdefault(lamp.group_id, [])
             if own := series.get(lamp.pk):
-                times.append(max(points[-1][0] for points in own.values()))
+                start = lamp.joined_at_h if clock == "hours" else 0
+                times.append(round(start + max(points[-1][0] for points in own.values()), 9))
     return {median_high(times) if times else None for times in latest.values()}
 
 

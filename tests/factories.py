@@ -5,6 +5,7 @@ import math
 from labtests import records
 from labtests.models import Group, Lamp, MeasurementPoint, Quantity, Stage, Study
 from labtests.readings import add_readings
+from labtests.study_templates import HAMMER, apply_template
 
 
 def make_step_down_study(code="S-1", lamps=5, **fields):
@@ -31,3 +32,15 @@ def add_decay(study, hours=(0, 200, 400, 600, 800)):
         for at in hours
     ]
     return add_readings(study, readings, by=None)
+
+
+def make_hammer_study(joined_at_h=(0, 0, 0), code="H-1"):
+    """The Hammer template, with a lamp L1, L2, … for each hour of joining."""
+    study = records.save(Study(code=code, title="Hammer"), by=None)
+    apply_template(study, HAMMER, by=None)
+    group = study.groups.get()
+    Lamp.objects.bulk_create(
+        Lamp(study=study, group=group, serial=f"L{number}", joined_at_h=hours)
+        for number, hours in enumerate(joined_at_h, start=1)
+    )
+    return study

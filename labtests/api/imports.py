@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from labtests.api.base import refuse_unknown_fields
 from labtests.downloads import csv_download
 from labtests.forms.imports import within_size_limit
-from labtests.imports import import_file
+from labtests.imports import doubts_about, import_file
 from labtests.imports.counts import KEYS
 from labtests.models import Import, Study
 from labtests.tables.errors import Problem, TableError
@@ -37,6 +37,16 @@ class ImportSerializer(serializers.ModelSerializer):
     class Meta:
         model = Import
         fields = ["id", "study", "file_name", "sha256", "counts", "imported_at", "imported_by"]
+
+
+class NewImportSerializer(ImportSerializer):
+    warnings = serializers.SerializerMethodField(help_text="What to check, each with a `code` and a `message`.")
+
+    class Meta(ImportSerializer.Meta):
+        fields = [*ImportSerializer.Meta.fields, "warnings"]
+
+    def get_warnings(self, source: Import) -> list[dict[str, str]]:
+        return [{"code": "stray-group", "message": doubt} for doubt in doubts_about(source)]
 
 
 class UploadSerializer(serializers.Serializer):
@@ -79,7 +89,7 @@ class StudyImports(generics.ListAPIView):
     def filter_queryset(self, queryset: QuerySet[Any, Any]) -> QuerySet[Any, Any]:
         return super().filter_queryset(queryset.filter(study=self._study()))
 
-    @extend_schema(request=UploadSerializer, responses={201: ImportSerializer, 400: RefusedImportSerializer})
+    @extend_schema(request=UploadSerializer, responses={201: NewImportSerializer, 400: RefusedImportSerializer})
     def post(self, request: Request, id: int) -> Response:
         """Import a table, all or nothing, creating lamps, groups and stages as needed."""
         study = self._study()
@@ -91,7 +101,7 @@ class StudyImports(generics.ListAPIView):
             source = import_file(study, file.name, file.read(), by=request.user)
         except TableError as error:
             return _refusal(list(error.problems))
-        return Response(ImportSerializer(source).data, status=201)
+        return Response(NewImportSerializer(source).data, status=201)
 
     def _study(self) -> Study:
         return generics.get_object_or_404(Study, pk=self.kwargs["id"])

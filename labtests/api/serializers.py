@@ -4,9 +4,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from labtests import models
+from labtests import models, records
 from labtests.api.base import RecordSerializer, refuse_unknown_fields
 from labtests.api.fields import Number, QuantityName, Reference
+from labtests.study_templates import TEMPLATES, apply_template
 from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
 
 EQUIPMENT = ["id", "name", "serial", "calibrated_on", "calibration_due", "notes", "reason"]
@@ -17,7 +18,7 @@ class ProductSerializer(RecordSerializer):
         model = models.Product
         fields = [
             *("id", "maker", "model"),
-            *("rated_power_w", "rated_flux_lm", "rated_cct_k", "rated_voltage_v", "rated_current_ma"),
+            *("rated_power_w", "rated_flux_lm", "rated_cct_k", "rated_voltage_v", "rated_current_ma", "led_count"),
             *("claim_hours", "claim_maintenance_pct", "claim_failed_pct", "notes", "reason"),
         ]
 
@@ -59,13 +60,29 @@ class UseConditionSerializer(serializers.Serializer):
 
 class StudySerializer(RecordSerializer):
     use = UseConditionSerializer(required=False)
+    template = serializers.ChoiceField(
+        list(TEMPLATES), write_only=True, required=False, help_text="For a new study: the name of one of templates/."
+    )
 
     class Meta:
         model = models.Study
         fields = [
             *("id", "code", "title", "product", "status", "description", "origin", "source"),
-            *("readout_interval_h", "use", "created_at", "reason"),
+            *("readout_interval_h", "use", "created_at", "template", "reason"),
         ]
+
+    def validate_template(self, name: str) -> str:
+        if self.instance:
+            raise serializers.ValidationError("A template only sets up a new study. Edit this one's groups and stages.")
+        return name
+
+    def create(self, validated_data: dict[str, Any]) -> models.Record:
+        name = validated_data.pop("template", None)
+        with records.locked():
+            study: Any = super().create(validated_data)
+            if name:
+                apply_template(study, TEMPLATES[name], by=self.context["request"].user)
+        return study
 
 
 class CriterionSerializer(RecordSerializer):
@@ -106,7 +123,7 @@ class LampSerializer(RecordSerializer):
 
     class Meta:
         model = models.Lamp
-        fields = ["id", "study", "group", "serial", "product", "position", "orientation", "reason"]
+        fields = ["id", "study", "group", "serial", "product", "position", "orientation", "joined_at_h", "reason"]
 
     def validate_study(self, study: models.Study) -> models.Study:
         if isinstance(self.instance, models.Lamp) and study.pk != self.instance.study_id:

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver
 from rest_framework.routers import SimpleRouter
 
-from labtests.api import imports, resources
+from labtests.api import imports, resources, screens, templates
 from labtests.api.measurements import MeasurementViewSet
 
 router = SimpleRouter()
@@ -18,4 +18,9 @@ router.register("measurements", MeasurementViewSet, "api-measurement")
 router.register("failures", resources.FailureViewSet, "api-failure")
 router.register("changes", resources.ChangeViewSet, "api-change")
 
-urlpatterns: list[URLPattern | URLResolver] = [*imports.urlpatterns, *router.urls]
+urlpatterns: list[URLPattern | URLResolver] = [
+    *imports.urlpatterns,
+    *screens.urlpatterns,
+    *templates.urlpatterns,
+    *router.urls,
+]

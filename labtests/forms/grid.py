@@ -107,18 +107,27 @@ class ReadoutForm(forms.Form):
         if self.has_error("hours") or self.has_error("cycles"):
             return []
         shared = {name: self.cleaned_data.get(name) for name in ("cycles", "instrument", "measured_at")}
-        readings = [
-            MeasurementPoint(
-                lamp=lamp, quantity=quantity, value=value, hours=own.get(None, self.cleaned_data["hours"]), **shared
-            )
-            for lamp, own in values.items()
-            for quantity, value in own.items()
-            if quantity
-        ]
+        readings = []
+        for lamp, own in values.items():
+            hours = own.get(None, self._own_hours(lamp))
+            if hours is not None and hours < 0:
+                cause = f"Lamp {lamp} joined only at {lamp.joined_at_h:.12g} h. Correct the hour, or clear its row."
+                faults.append(Fault(cause, "Profile hour (h)", field="hours"))
+                continue
+            readings += [
+                MeasurementPoint(lamp=lamp, quantity=quantity, value=value, hours=hours, **shared)
+                for quantity, value in own.items()
+                if quantity
+            ]
         if any(reading.hours is None and reading.cycles is None for reading in readings):
             faults.append(Fault("Give the hours of this readout, its cycles, or both.", HOURS.title, field="hours"))
             return []
         return readings
+
+    def _own_hours(self, lamp: Lamp) -> float | None:
+        """The readout's hours are the profile's, and a lamp's count from when it joined."""
+        hours = self.cleaned_data["hours"]
+        return round(hours - lamp.joined_at_h, 6) if hours is not None and lamp.joined_at_h else hours
 
     def _duplicates(self, readings: list[MeasurementPoint]) -> list[Fault]:
         stored = stored_values(self.study, readings)

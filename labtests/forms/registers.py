@@ -14,7 +14,10 @@ class ProductForm(RecordForm):
             ["claim_hours", "claim_maintenance_pct", "claim_failed_pct"],
             "L70B50 at 25,000 h claims that by then at most 50% of lamps have fallen to 70% of their first flux.",
         ),
-        Section("Ratings", ["rated_power_w", "rated_flux_lm", "rated_cct_k", "rated_voltage_v", "rated_current_ma"]),
+        Section(
+            "Ratings",
+            ["rated_power_w", "rated_flux_lm", "rated_cct_k", "rated_voltage_v", "rated_current_ma", "led_count"],
+        ),
     )
 
     class Meta:

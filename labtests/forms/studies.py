@@ -6,13 +6,14 @@ from labtests import design, records
 from labtests.forms.record import RecordForm, Section
 from labtests.models import FailureCriterion, Study
 from labtests.models.study import USE, Status
+from labtests.study_templates import TEMPLATES, apply_template
 
 USE_FIELDS = [column.name for column in USE.values()]
 
 
 class StudyForm(RecordForm):
     sections = (
-        Section("Study", ["code", "title", "product", "status", "readout_interval_h", "description"]),
+        Section("Study", ["code", "title", "template", "product", "status", "readout_interval_h", "description"]),
         Section(
             "Use condition",
             USE_FIELDS,
@@ -24,6 +25,11 @@ class StudyForm(RecordForm):
         Section("Where the data comes from", ["origin", "source"]),
     )
 
+    template = forms.ChoiceField(
+        required=False,
+        choices=[("", "None: describe the stages next"), *((name, each.title) for name, each in TEMPLATES.items())],
+        help_text="Sets up a standard test's stages and readout interval, which you can then edit.",
+    )
     maintenance_pct = forms.FloatField(
         label="Fails when flux falls to (%)",
         initial=70,
@@ -40,7 +46,7 @@ class StudyForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            del self.fields["maintenance_pct"]
+            del self.fields["maintenance_pct"], self.fields["template"]
         else:
             self.fields["code"].widget.attrs["autofocus"] = True
 
@@ -49,6 +55,8 @@ class StudyForm(RecordForm):
             super().write(by)
         else:
             design.create_study(self.instance, maintenance=round(self.cleaned_data["maintenance_pct"] / 100, 12), by=by)
+            if name := self.cleaned_data["template"]:
+                apply_template(self.instance, TEMPLATES[name], by=by)
 
 
 class CriterionForm(RecordForm):

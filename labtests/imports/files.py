@@ -3,6 +3,7 @@ import hashlib
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from labtests import records
+from labtests.export import dataset_of
 from labtests.imports.batch import Batch
 from labtests.imports.counts import KEYS
 from labtests.imports.failures import name_lamps, save_failures
@@ -14,6 +15,7 @@ from labtests.models.change import Action
 from labtests.tables.checks import read_table
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
+from labtests.tables.strays import stray_groups
 
 
 def import_file(study: Study, file_name: str, content: bytes, *, by: records.Actor) -> Import:
@@ -43,6 +45,12 @@ def import_file(study: Study, file_name: str, content: bytes, *, by: records.Act
     except ValidationError as error:
         raise TableError(Problem(message) for message in error.messages) from error
     return source
+
+
+def doubts_about(source: Import) -> list[str]:
+    """What the user should check after an import that made groups from its readings' stresses."""
+    made_groups = source.counts["groups"] and source.counts["readings"]
+    return list(stray_groups(dataset_of(source.study))) if made_groups else []
 
 
 def _save(batch: Batch) -> None:

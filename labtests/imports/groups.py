@@ -2,7 +2,7 @@
 
 from itertools import zip_longest
 
-from django.db.models import Max
+from django.db.models import F, Max
 from django.db.models.functions import Coalesce
 
 from labtests.export import profile_of
@@ -18,14 +18,19 @@ MAX_NEW_STAGES = 1000
 
 
 def design_of(study: Study) -> Design:
-    readings = MeasurementPoint.objects.filter(lamp__study=study).values_list("lamp__group").annotate(Max("hours"))
+    readings = MeasurementPoint.objects.filter(lamp__study=study).values_list("lamp__group")
     failures = Failure.objects.filter(lamp__study=study).values_list("lamp__group")
-    read, checked = dict(readings), dict(failures.annotate(latest=Max(Coalesce("failed_by", "last_ok"))))
+    joined = F("lamp__joined_at_h")
+    read = dict(readings.annotate(latest=Max(joined + F("hours"))))
+    checked = dict(failures.annotate(latest=Max(joined + Coalesce("failed_by", "last_ok"))))
     profiles = {
         group.name: profile_of(group, max(read.get(group.pk) or 0, checked.get(group.pk) or 0))
         for group in Group.objects.filter(study=study).prefetch_related("stages")
     }
-    return Design(profiles, dict(study.lamps.values_list("serial", "group__name")))
+    lamps = study.lamps.all()
+    return Design(
+        profiles, dict(lamps.values_list("serial", "group__name")), dict(lamps.values_list("serial", "joined_at_h"))
+    )
 
 
 def save_groups(batch: Batch, design: Design) -> dict[str, Group]:

@@ -18,14 +18,19 @@ def save_lamps(batch: Batch, groups: dict[str, Group]) -> dict[str, Lamp]:
     products = _products(batch)
     averaged = {lamp.group_id: lamp.count > 1 for lamp in lamps.values()}
     new = []
-    for row, serial, group, name, count in firsts[["lamp", "group", "product", "count"]].itertuples(name=None):
+    described = firsts[["lamp", "group", "product", "count", "joined_at_h"]]
+    for row, serial, group, name, count, joined_h in described.itertuples(name=None):
         product, lamp = products.get(name), lamps.get(serial)
         if lamp is None:
             if groups[group].pk in averaged and (count > 1 or averaged[groups[group].pk]):
                 cause = f'Group "{group}" would hold both lamps and their average. Use a group of another name.'
                 table.refuse(row, "group", cause)
             own = None if product == study.product else product
-            new.append(Lamp(study=study, group=groups[group], serial=serial, product=own, count=int(count)))
+            new.append(
+                Lamp(
+                    study=study, group=groups[group], serial=serial, product=own, count=int(count), joined_at_h=joined_h
+                )
+            )
             continue
         if table.kind == Kind.READINGS and "count" in table.headers and count != lamp.count:
             table.refuse(row, "count", f"{serial} is on record with a count of {lamp.count}. Correct the count.")

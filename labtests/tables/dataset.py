@@ -13,10 +13,15 @@ def typed(frame: pd.DataFrame) -> pd.DataFrame:
     """`frame` with text columns as strings ("" where missing) and all others as floats (NaN where missing)."""
     return pd.DataFrame(
         {
-            name: column.fillna("").astype(str) if name in TEXT_COLUMNS else column.astype(float)
+            name: _as_text(column) if name in TEXT_COLUMNS else column.astype(float)
             for name, column in frame.reset_index(drop=True).items()
         }
     )
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    # Through object, since a column with nothing in it arrives as floats, which cannot hold "".
+    return column.astype(object).where(column.notna(), "").astype(str)
 
 
 def _empty(*names: str) -> pd.DataFrame:

@@ -10,8 +10,10 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
+from labtests.tables.columns import JOINED
 from labtests.tables.headers import Kind
 from labtests.tables.histories import Histories, History
+from labtests.tables.joining import late_group
 from labtests.tables.profiles import SLACK_H, Conditions, Profile, Step, describe, disagreement, with_unit
 from labtests.tables.table import Table
 
@@ -20,6 +22,7 @@ from labtests.tables.table import Table
 class Design:
     profiles: dict[str, Profile] = field(default_factory=dict)
     group_of: dict[str, str] = field(default_factory=dict)  # by serial
+    joined_at_h: dict[str, float] = field(default_factory=dict)  # by serial
 
     def take(self, table: Table) -> None:
         """Give each row of `table` its group, and grow to hold what it says; or raise a `TableError`."""
@@ -28,16 +31,33 @@ class Design:
                 _take_stages(table, rows, self.profiles.setdefault(str(name), Profile()))
         else:
             histories = Histories(table)
+            self._join(table)
             table.raise_problems()
+            histories.count_from(table.rows[JOINED.name])
             self._place(table, histories)
             self._take_stresses(table, histories)
         table.raise_problems()
+
+    def _join(self, table: Table) -> None:
+        """Give each row the profile hour at which its lamp joined: as on record, as any of its rows says, or 0."""
+        rows = table.rows
+        named = rows["lamp"] != ""
+        given = rows[JOINED.name] if JOINED.name in rows else pd.Series(np.nan, rows.index)
+        first = given.groupby(rows["lamp"]).transform("first").where(named, given)
+        joined = rows["lamp"].map(self.joined_at_h).astype(float).fillna(first).fillna(0.0)
+        for row in rows[(given - joined).abs() > SLACK_H].drop_duplicates("lamp").index:
+            cause = f"Lamp {rows.at[row, 'lamp']!s} already counts as having joined at {joined[row]:.12g} h."
+            table.refuse(row, JOINED.name, f"{cause} Give one hour on all its rows, or correct the lamp.")
+        rows[JOINED.name] = joined
+        self.joined_at_h |= joined[named].groupby(rows["lamp"]).first().to_dict()
 
     def _place(self, table: Table, histories: Histories) -> None:
         rows, unit = table.rows, histories.frame["unit"]
         on_record = rows["lamp"].map(self.group_of).astype(object).fillna("")
         moved = (rows["group"] != "") & (on_record != "") & (rows["group"] != on_record)
         for row in rows[moved].drop_duplicates("lamp").index:
+            if rows.at[row, "group"] == late_group(on_record[row], rows[JOINED.name][row]):  # as it was exported
+                continue
             cause = f'Lamp {rows.at[row, "lamp"]!s} is in group "{on_record[row]}". Correct the group or the serial.'
             table.refuse(row, "group", cause)
         groups = on_record.where(on_record != "", rows["group"]).groupby(unit).first().to_dict()

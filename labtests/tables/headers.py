@@ -9,6 +9,7 @@ from labtests.tables.cells import Cells
 from labtests.tables.columns import (
     CONDITIONS,
     FAILURE_COLUMNS,
+    JOINED,
     QUANTITIES,
     READING_KEYS,
     RESERVED,
@@ -28,7 +29,11 @@ class Kind(StrEnum):
     STAGES = "stages"
 
 
-_KEYS = {Kind.READINGS: READING_KEYS, Kind.FAILURES: FAILURE_COLUMNS, Kind.STAGES: STAGE_KEYS}
+_KEYS = {
+    Kind.READINGS: (*READING_KEYS, JOINED.name),
+    Kind.FAILURES: (*FAILURE_COLUMNS, JOINED.name),
+    Kind.STAGES: STAGE_KEYS,
+}
 _KNOWN = sorted(RESERVED | QUANTITIES.keys())
 _UNIT_WORDS = re.compile(r"c|f|k|deg|degc|celsius|h|hr|hrs|ma|a|v|w|lm|pct|percent|no|nr|number|id|test|of")
 # What people write for a canonical column, less its unit. Read as quantities, these would drop out of the model.
@@ -48,6 +53,7 @@ _LOOKALIKES = {
         "lamp": "lamp serial sample unit sn specimen",
         "group": "group batch condition",
         "count": "n count",
+        JOINED.name: "joined joinedat inserted insertedat insertion insertiontime",
         "replicate": "rep repeat replicate",
         "flux_lm": "flux lumen lumens luminousflux",
         "maintenance or maintenance_pct": "maintenance lumenmaintenance",

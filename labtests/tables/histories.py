@@ -12,7 +12,7 @@ import pandas as pd
 
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
-from labtests.tables.profiles import Conditions
+from labtests.tables.profiles import SLACK_H, Conditions
 from labtests.tables.table import Table
 
 MAX_LEVELS = 1000
@@ -77,6 +77,14 @@ class Histories:
         ordered = frame[counted].sort_values(["unit", "hours"], kind="stable")
         self._check_changes(table, ordered)
         self.stated = ordered[pd.Series(told, rows.index)[ordered.index]]
+
+    def count_from(self, joined_at_h: pd.Series) -> None:
+        """Turn each row's hours from its lamp's own into its profile's."""
+        if joined_at_h.any():
+            # A late lamp's row at its own 0 h tells the stress that follows, not the one that it missed.
+            later = joined_at_h + self.frame["hours"].clip(lower=2 * SLACK_H)
+            self.frame["hours"] = later.where(joined_at_h > 0, self.frame["hours"])
+            self.stated = self.frame.loc[self.stated.index]
 
     def shared(self) -> list[History]:
         """The distinct histories, each as its fullest unit has it, with all the units that followed it."""

@@ -32,6 +32,37 @@ class Profile:
         """When each step of the first loop ends. An open step has no end."""
         return np.cumsum([step.duration_h or math.inf for step in self.steps]).tolist()
 
+    @property
+    def loop_h(self) -> float | None:
+        """How long one loop lasts, if the profile loops."""
+        return self.ends_h[-1] if self.loops > 1 and self.steps else None
+
+    def hours_in_steps(self, hours: float) -> np.ndarray:
+        """How much of the profile's first `hours` went on each step. After the last loop, the last step runs on."""
+        if not self.steps:
+            return np.zeros(0)
+        ends = np.array(self.ends_h)
+        done = min(hours // ends[-1], self.loops - 1) if self.loop_h else 0
+        rest = hours - done * ends[-1] if done else hours
+        spent = np.diff(np.minimum([0, *ends[:-1], math.inf], rest))
+        return spent + done * np.diff([0, *ends]) if done else spent
+
+    def is_alike_from(self, start_h: float, hours: float) -> bool:
+        """Whether the `hours` that follow `start_h` run as the profile's first `hours` do."""
+        if start_h == 0 or all(step.conditions == self.steps[0].conditions for step in self.steps):
+            return True
+        if (loop_h := self.loop_h) is None or start_h + hours > self.loops * loop_h + SLACK_H:
+            return False
+        return abs(math.remainder(start_h, loop_h)) <= SLACK_H
+
+    def from_hour(self, start_h: float, seen_until_h: float) -> "Profile":
+        """The profile as a lamp that joins at `start_h` meets it, written out for that many of its own hours."""
+        whole = Profile(Profile(self.steps, self.loops, start_h + max(seen_until_h, 3 * SLACK_H)).written_out())
+        first = int(whole.index_at(np.array([start_h + 2 * SLACK_H]))[0])
+        left_h = round(whole.ends_h[first] - start_h, 9)
+        entered = Step(left_h if SLACK_H < left_h < math.inf else None, whole.steps[first].conditions)
+        return Profile([entered, *whole.steps[first + 1 :]], 1, seen_until_h)
+
     def index_at(self, hours: np.ndarray) -> np.ndarray:
         """The step of the interval that ends at each of `hours`."""
         ends = self.ends_h

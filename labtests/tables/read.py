@@ -1,5 +1,6 @@
 """Files and DataFrames to a `Dataset`."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -12,7 +13,9 @@ from labtests.tables.dataset import Dataset
 from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
+from labtests.tables.joining import in_own_hours
 from labtests.tables.normal import normal_form
+from labtests.tables.strays import stray_groups
 from labtests.tables.table import Table
 
 
@@ -47,7 +50,11 @@ def read_dataset(
     rows = {table.kind: table.rows for table in tables.values()}
     if failures is not None:
         _share_products(rows[Kind.READINGS], rows[Kind.FAILURES])
-    return replace(normal_form(rows.get(Kind.READINGS), rows.get(Kind.FAILURES), design.profiles), reference=held_out)
+    own = in_own_hours(rows.get(Kind.READINGS), rows.get(Kind.FAILURES), design.profiles)
+    dataset = replace(normal_form(*own), reference=held_out)
+    for doubt in stray_groups(dataset):
+        warnings.warn(doubt, stacklevel=2)
+    return dataset
 
 
 @contextmanager

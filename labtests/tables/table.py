@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from labtests.tables.cells import Cells
-from labtests.tables.columns import CONDITIONS, QUANTITIES, RESERVED, TEXT_COLUMNS, Column
+from labtests.tables.columns import CONDITIONS, JOINED, QUANTITIES, RESERVED, TEXT_COLUMNS, Column
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind, read_header
 from labtests.tables.values import NumberColumn, decimal_marks, parse_names
@@ -17,6 +17,7 @@ _LIMITS = {
     **CONDITIONS,
     **QUANTITIES,
     **{name: Column(name, name, "", 0, _LARGEST) for name in ("hours", "cycles", "last_ok", "failed_by")},
+    JOINED.name: JOINED,
     "duration_h": Column("duration_h", "Duration", "h", 0.001, _LARGEST),
     "replicate": Column("replicate", "Replicate", "", 1, 1000),
     "count": Column("count", "Count", "", 0, 1e9),

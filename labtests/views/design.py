@@ -84,7 +84,9 @@ def _design_step(study: Study, groups: Sequence[Group]) -> Step | None:
                 advice = f"The use condition names {stress}, so every stage of group “{group}” needs one too."
                 return Step(advice, "Edit its stages", reverse("group-edit", args=[study.pk, group.pk]), "change_group")
     levels = {tuple(stage.stresses.items()) for group in accelerated for stage in group.stages.all()}
-    if len(levels) > 1 and not study.use:
+    # One repeating profile, such as the Hammer test's, gives life in that profile's own hours.
+    one_loop = len(accelerated) == 1 and accelerated[0].loops > 1
+    if len(levels) > 1 and not study.use and not one_loop:
         advice = "The stress varies in this study, so say at which stress life is wanted."
         return Step(advice, "Set the use condition", reverse("study-edit", args=[study.pk]), "change_study")
     for name, in_use in study.use.items():

@@ -17,6 +17,7 @@ from labtests.forms.readings import ReasonForm
 from labtests.forms.refusals import refusals_shown_on
 from labtests.forms.typed_numbers import as_typed
 from labtests.models import Failure, Study
+from labtests.views.exposure import exposure_cells, timeline
 from labtests.views.trail import trail_of
 
 FAILURES_A_PAGE = 100
@@ -26,14 +27,29 @@ MAX_SUGGESTIONS = 50
 @require_safe
 def overview(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
-    failures = Failure.objects.filter(lamp__study=study).select_related("lamp__group").order_by("last_ok", "lamp_id")
+    failures = (
+        Failure.objects.filter(lamp__study=study)
+        .select_related("lamp__group", "lamp__product")
+        .order_by("last_ok", "lamp_id")
+    )
     counts = study.lamps.aggregate(
         lamps=Count("pk"),
         failed=Count("pk", filter=Q(failure__failed_by__isnull=False)),
         withdrawn=Count("pk", filter=Q(failure__withdrawn=True)),
     )
     page = Paginator(failures, FAILURES_A_PAGE).get_page(request.GET.get("page"))
-    context = {"study": study, "tab": "failures", "page_obj": page, "counts": counts}
+    titles, cells = exposure_cells(study, [failure.lamp for failure in page])
+    context = {
+        "study": study,
+        "tab": "failures",
+        "page_obj": page,
+        "counts": counts,
+        "running": counts["lamps"] - counts["failed"] - counts["withdrawn"],
+        "exposure_titles": titles,
+        "rows": [(failure, cells[failure.lamp_id]) for failure in page],
+        "has_notes": any(failure.notes for failure in page),
+        "timeline": timeline(list(page)),
+    }
     return render(request, "labtests/failures/overview.html", context)
 
 
@@ -103,13 +119,13 @@ def _save(request: HttpRequest, form: NewFailureForm | FailureCorrectionForm, ve
 
 
 def _form_page(request: HttpRequest, study: Study, form: Any, **extra: Any) -> HttpResponse:
-    known = {name: _known(name) for name in ("mode", "subsystem")}
+    known = {name: known_entries(name) for name in ("mode", "subsystem")}
     setup = {"times": TIMES, "seen": extra.pop("seen", {})}
     context = {"study": study, "tab": "failures", "form": form, "known": known, "setup": setup}
     return render(request, "labtests/failures/form.html", context | extra)
 
 
-def _known(field: str) -> list[str]:
+def known_entries(field: str) -> list[str]:
     """The lab's earlier entries, commonest first, so that one mode keeps one name."""
     counted = Failure.objects.exclude(**{field: ""}).values_list(field).annotate(uses=Count("pk"))
     return [name for name, _ in counted.order_by("-uses", field)[:MAX_SUGGESTIONS]]

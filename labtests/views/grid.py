@@ -28,12 +28,14 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
     groups = list(study.groups.prefetch_related("stages__chamber"))
     group = chosen_group(request, groups)
     shown = study.lamps.filter(group=group) if group else study.lamps.all()
-    lamps = list(shown.select_related("group", "failure").order_by("group_id", "id"))
+    lamps = list(shown.select_related("group", "failure").order_by("group_id", "joined_at_h", "id"))
     clock = readouts.clock_of(study)
     series = readouts.series_of(MeasurementPoint.objects.filter(lamp__in=shown), clock)
-    hours, advice = _suggestion(study, clock, readouts.last_readouts(lamps, series))
+    hours, advice = _suggestion(study, clock, readouts.last_readouts(lamps, series, clock))
     form = ReadoutForm(study, initial={"hours": hours})
     form.fields[clock].help_text = advice
+    if any(lamp.joined_at_h for lamp in lamps):
+        form.fields["hours"].label = "Profile hour (h)"
     setup = {
         "clock": clock,
         "columns": [asdict(quantity.column) | {"title": str(quantity)} for quantity in Quantity.objects.all()],
@@ -43,7 +45,9 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
         "profiles": {each.pk: _profile(each) for each in groups},
     }
     context = {"study": study, "tab": "readings", "form": form, "groups": groups, "group": group, "setup": setup}
-    rows = [{"lamp": lamp, "group": lamp.group, "ending": readouts.ending_of(lamp)} for lamp in lamps]
+    rows = [
+        {"lamp": lamp, "section": (lamp.group, lamp.joined_at_h), "ending": readouts.ending_of(lamp)} for lamp in lamps
+    ]
     return render(request, "labtests/grid/grid.html", context | {"rows": rows})
 
 
@@ -98,7 +102,7 @@ def _suggestion(study: Study, clock: readouts.Clock, lasts: set[float | None]) -
 def _lamp(lamp: Lamp, series: dict[str, readouts.Series]) -> dict[str, Any]:
     ending = readouts.ending_of(lamp)
     ended = ending and {"outcome": ending.outcome, "lastOk": ending.last_ok}
-    return {"serial": lamp.serial, "series": list(series.items()), "ended": ended}
+    return {"serial": lamp.serial, "series": list(series.items()), "ended": ended, "joinedAt": lamp.joined_at_h}
 
 
 def _profile(group: Group) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from labtests import records
 from labtests.downloads import csv_download
 from labtests.forms.imports import ImportForm, StudyUploadForm
 from labtests.forms.refusals import refusals_shown_on
-from labtests.imports import import_file, summary
+from labtests.imports import doubts_about, import_file, summary
 from labtests.models import Import, Study
 from labtests.models.study import Status
 from labtests.tables.errors import Problem, TableError
@@ -87,6 +87,8 @@ def _import(request: HttpRequest, study: Study, form: forms.BaseForm) -> None:
     file = form.cleaned_data["file"]
     source = import_file(study, file.name, file.read(), by=request.user)
     messages.success(request, f"Imported {source.file_name}. {summary(source.counts)}")
+    for doubt in doubts_about(source):
+        messages.warning(request, doubt)
 
 
 def _form_context(form: forms.BaseForm, problems: tuple[Problem, ...]) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from labtests.forms.lamps import AddLampsForm, LampForm, LampSearchForm
 from labtests.models import Lamp, MeasurementPoint, Quantity, Study
 from labtests.serials import read_serials
 from labtests.views.editing import delete_page, edit_page, may, posted, require
+from labtests.views.exposure import exposure_cells
 
 
 def index(request: HttpRequest, pk: int) -> HttpResponse:
@@ -33,7 +34,9 @@ def index(request: HttpRequest, pk: int) -> HttpResponse:
         if group := search.cleaned_data["group"]:
             lamps = lamps.filter(group=group)
     page = Paginator(lamps, 100).get_page(request.GET.get("page"))
-    context = {"study": study, "tab": "lamps", "search": search, "page_obj": page}
+    titles, cells = exposure_cells(study, list(page))
+    context = {"study": study, "tab": "lamps", "search": search, "page_obj": page, "exposure_titles": titles}
+    context["rows"] = [(lamp, cells[lamp.pk]) for lamp in page]
     return render(request, "labtests/study_lamps.html", context)
 
 
@@ -80,7 +83,9 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         (hours, cycles, [readouts[hours, cycles][quantity.pk] for quantity in quantities])
         for hours, cycles in sorted(readouts, key=lambda time: (time[0] is None, time[0] or 0, time[1] or 0))
     ]
+    titles, cells = exposure_cells(lamp.study, [lamp])
     context = {
+        "exposure": list(zip(titles, cells[lamp.pk], strict=True)),
         "study": lamp.study,
         "tab": "lamps",
         "lamp": lamp,

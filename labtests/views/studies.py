@@ -32,6 +32,9 @@ def create(request: HttpRequest) -> HttpResponse:
     require(request, "add", Study, FailureCriterion)
     form = StudyForm(posted(request))
     if form.store(request.user):
+        if form.cleaned_data["template"]:
+            messages.success(request, f"Created {form.instance} with its stages. Now add its lamps.")
+            return redirect("lamp-create", form.instance.pk)
         messages.success(request, f"Created {form.instance}. Now describe its first group of lamps.")
         return redirect("group-create", form.instance.pk)
     context = {"form": form, "back": reverse("study-list"), "heading": "New study", "submit": "Create study"}

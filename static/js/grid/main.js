@@ -43,7 +43,7 @@ function cellsChanged(cells) {
 
 function timeChanged() {
   for (const body of sheet.table.tBodies) {
-    body.querySelector(".stage").textContent = stageAt(setup.profiles[body.dataset.group], readAmount(hours.value).value);
+    body.querySelector(".stage").textContent = stageAt(setup.profiles[body.dataset.group], readAmount(hours.value).value, Number(body.dataset.joined));
   }
   cellsChanged(sheet.cells);
 }

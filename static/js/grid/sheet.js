@@ -1,6 +1,7 @@
 // The table of cells. The server draws the rows; columns are added here, so adding one loses nothing typed.
 import { judgeHours, judgeValue } from "./judge.js";
 import { readAmount, readTyped } from "./numbers.js";
+import { ownHours } from "./stages.js";
 
 export const element = (tag, properties = {}, ...children) => {
   const made = Object.assign(document.createElement(tag), properties);
@@ -71,7 +72,7 @@ export class Sheet {
 
   #when(row) {
     const own = row.cells.find((cell) => cell.column === this.ownHours)?.input.value ?? "";
-    const hours = readAmount(own).value ?? readAmount(this.fields.hours.value).value;
+    const hours = readAmount(own).value ?? ownHours(readAmount(this.fields.hours.value).value, row.joinedAt);
     if (this.clock === "hours") return { hours, time: hours, unit: "h" };
     return { hours, time: readAmount(this.fields.cycles.value).value, unit: "cycles" };
   }

@@ -1,8 +1,20 @@
 // Sums of durations such as 0.1 h carry rounding errors, which must not move a readout into the next stage.
 const SLACK_H = 1e-7;
 
-/** The stage that `hours` fall in, in words. A reading at a stage's end belongs to that stage. */
-export function stageAt({ stages, loops }, hours) {
+/** A lamp's own hours at the profile's `hours`. */
+export const ownHours = (hours, joinedAt) => (joinedAt && hours !== null ? Number((hours - joinedAt).toFixed(6)) : hours);
+
+/** The stage that the profile's `hours` fall in, in words, for lamps that joined at `joinedAt`. */
+export function stageAt(profile, hours, joinedAt = 0) {
+  if (!joinedAt || hours === null) return stageOf(profile, hours);
+  const own = ownHours(hours, joinedAt);
+  if (own < 0) return "Not yet under test";
+  // At its own 0 h a lamp is about to meet the next stage.
+  return `Own hours ${own} h. ${stageOf(profile, own ? hours : hours + 2 * SLACK_H)}`;
+}
+
+/** A reading at a stage's end belongs to that stage. */
+function stageOf({ stages, loops }, hours) {
   if (!stages.length) return "No stages yet";
   if (hours === null) return "";
   const period = stages.reduce((sum, stage) => sum + (stage.duration ?? 0), 0);
