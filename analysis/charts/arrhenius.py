@@ -7,8 +7,8 @@ import numpy as np
 from analysis.charts import style
 from analysis.charts.style import Chart, Stored, Trace
 from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
-from analysis.methods.display import percent
-from labtests.tables.columns import STRESSES
+from analysis.methods.display import TERMS, percent
+from analysis.methods.profiles import StressModel
 
 # Tick labels closer than this share of the axis would overlap.
 _MIN_TICK_GAP = 0.07
@@ -18,7 +18,7 @@ def arrhenius_chart(result: Stored) -> Chart:
     details, use, unit = result["details"], result["use"], style.time_unit(result)
     line = details["life_stress"]
     name, transform = line["stress"], TRANSFORMS[line["stress"]]
-    column = STRESSES[name]
+    column, model = TERMS[name], StressModel(use)
     hover = f"%{{y:,.3r}} {unit} at %{{customdata:.4~g}} {column.unit}<extra>%{{fullData.name}}</extra>"
 
     def trace(stresses: Sequence[float], lives: Sequence[float], label: str, mode: str = "lines") -> Trace:
@@ -28,11 +28,13 @@ def arrhenius_chart(result: Stored) -> Chart:
     stages, moved = details.get("stages", []), False
     series: dict[str, list[tuple[float, float]]] = {}
     for stage in stages:
+        if not stage["points"]["time"]:
+            continue
         factor = _to_use_of_other_stresses(result, stage["stresses"], name)
         moved |= factor != 1
         label = style.text(stage["label"]) if len(stages) <= style.MAX_SERIES else "Lamps"
         series.setdefault(label, []).extend(
-            (stage["stresses"][name], factor * time) for time in stage["points"]["time"]
+            (model.value(name, stage["stresses"]), factor * time) for time in stage["points"]["time"]
         )
     data: list[Trace] = [
         trace([stress for stress, _ in points], [life for _, life in points], label, "markers")
@@ -40,7 +42,7 @@ def arrhenius_chart(result: Stored) -> Chart:
         for index, (label, points) in enumerate(series.items())
     ]
     early = trace(line["values"], line["B10"]["estimate"], "B10")
-    at_use = trace([use[name]], [result["life"]["B10"]["estimate"]], "B10 in use", "markers")
+    at_use = trace([model.value(name, use)], [result["life"]["B10"]["estimate"]], "B10 in use", "markers")
     data += [
         trace(line["values"], line["scale"]["estimate"], "Scale") | {"line": {"color": style.NEUTRAL, "dash": "dash"}},
         early | {"line": {"color": style.USE, "width": 2.5}},
@@ -48,7 +50,9 @@ def arrhenius_chart(result: Stored) -> Chart:
         at_use | {"marker": {"color": style.USE, "symbol": "star", "size": 14}},
     ]
 
-    ticks = _ticks(name, [use[name], *(stage["stresses"][name] for stage in stages)])
+    ticks = _ticks(
+        name, [model.value(name, use), *(model.value(name, stage["stresses"]) for stage in stages)], line["values"]
+    )
     xaxis = style.axis(
         f"{column.title}, on a {'1/T' if transform is ARRHENIUS else 'log'} scale",
         tickvals=transform.apply(ticks).tolist(),
@@ -56,8 +60,10 @@ def arrhenius_chart(result: Stored) -> Chart:
         autorange="reversed" if transform is ARRHENIUS else True,
     )
     yaxis = style.log_axis(f"Life ({unit})", [life for each in data for life in each["y"]])
+    what = "a time of failure" if details.get("positions") else "a lamp's life"
+    what += ", moved to use by the model" if details.get("cumulative_exposure") else " at a tested stress"
     caption = (
-        "Each point is a lamp's life at a tested stress, and the lines carry life to the use condition. The band is "
+        f"Each point is {what}, and the lines carry life to the use condition. The band is "
         f"the {percent(result['confidence'])} interval of B10."
     )
     if moved:
@@ -66,16 +72,21 @@ def arrhenius_chart(result: Stored) -> Chart:
 
 
 def _to_use_of_other_stresses(result: Stored, stresses: Stored, plotted: str) -> float:
-    shift = 0.0
-    for name, value in stresses.items():
-        transform = TRANSFORMS[name]
-        if name != plotted and (slope := result["parameters"].get(transform.coefficient)):
-            shift += slope["estimate"] * float(transform.apply(result["use"][name]) - transform.apply(value))
-    return float(np.exp(shift))
+    # Eyring's power of temperature is part of the temperature's own line.
+    slopes = {
+        name: slope["estimate"]
+        for name in result["details"].get("terms", stresses)
+        if name != plotted
+        and not (name == "temperature_k" and TRANSFORMS[plotted] is ARRHENIUS)
+        and (slope := result["parameters"].get(TRANSFORMS[name].coefficient))
+    }
+    covariates = StressModel(result["use"], tuple(slopes)).covariates([stresses])[0]
+    return float(np.exp(-covariates @ list(slopes.values())))
 
 
-def _ticks(name: str, stresses: list[float]) -> list[float]:
+def _ticks(name: str, marked: list[float], line: list[float]) -> list[float]:
     """The use and test values, then round ones in the gaps between them."""
+    stresses = [*marked, line[0], line[-1]]
     step = 10.0 ** np.floor(np.log10(np.ptp(stresses) / 2))
     candidates = [*stresses, *np.arange(np.ceil(min(stresses) / step) * step, max(stresses), step).tolist()]
     places = TRANSFORMS[name].apply(candidates)

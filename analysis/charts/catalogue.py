@@ -2,21 +2,30 @@
 
 from analysis.charts.arrhenius import arrhenius_chart
 from analysis.charts.cdf import cdf_chart
+from analysis.charts.modes import modes_chart, pareto_chart
 from analysis.charts.paths import paths_chart
 from analysis.charts.probability import probability_chart
+from analysis.charts.residuals import residual_probability_chart, residual_scale_chart
 from analysis.charts.style import Chart, Stored
+from analysis.charts.timeline import timeline_chart
 
 __all__ = ["Chart", "charts_for"]
 
 _CHARTS = (
     (paths_chart, ("paths", "criterion")),
+    (timeline_chart, ("timeline",)),
     (probability_chart, ("cdf", "distribution")),
     (arrhenius_chart, ("life_stress",)),
     (cdf_chart, ("cdf",)),
+    (pareto_chart, ("pareto",)),
+    (modes_chart, ("modes",)),
+    (residual_probability_chart, ("residuals",)),
+    (residual_scale_chart, ("residuals",)),
 )
 
 
 def charts_for(result: Stored) -> list[Chart]:
     """`result` is what `Result.to_dict` gives."""
     details = result.get("details", {})
-    return [draw(result) for draw, blocks in _CHARTS if all(details.get(block) for block in blocks)]
+    charts = (draw(result) for draw, blocks in _CHARTS if all(details.get(block) for block in blocks))
+    return [chart for chart in charts if chart]

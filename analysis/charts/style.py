@@ -59,6 +59,16 @@ def use_label(result: Stored) -> str:
     return f"In use ({stress_values(result['use'])})" if result.get("use") else "Fitted"
 
 
+def about_points(result: Stored) -> str:
+    positions = result["details"].get("positions")
+    return f"The points are {positions} estimates of the share failed" if positions else "Each point is a lamp's life"
+
+
+def modes_in_order(result: Stored) -> list[str]:
+    """The failure modes, so that each has one colour in every chart; [""] where none is recorded."""
+    return [mode["name"] for mode in result["details"].get("pareto", [])] or [""]
+
+
 def scatter(x: Iterable[Any], y: Iterable[Any], name: str, mode: str = "lines", **more: Any) -> Trace:
     return {"type": "scatter", "mode": mode, "x": list(x), "y": list(y), "name": name, **more}
 

@@ -8,6 +8,8 @@ import numpy as np
 from analysis.engine.distributions import Family, Floats
 
 _BISECTIONS = 60
+# In log life. A bound further than this from the estimate is none.
+_REACH = 15
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,46 @@ def series_life(parts: Sequence[Part], shares: Floats) -> Floats:
         early = sum(part.log_survival(middle) for part in parts) > np.log1p(-shares)
         low, high = np.where(early, middle, low), np.where(early, high, middle)
     return np.exp((low + high) / 2)
+
+
+def series_bound(parts: Sequence[Part], bounds: Floats, at: Floats, shares: Floats, *, lower: bool) -> Floats:
+    """One side of the interval of `series_life`, from that side of each part's: `bounds` is (part, share in `at`).
+
+    Cumulative hazards add, and their margins add in quadrature (the MOVER of Zou and Donner, Stat. Med. 27, 2008), so
+    the result keeps the skew of the parts' small-sample intervals. It is NaN where a part has no bounds to go by.
+    """
+    curves = [_curve(np.log(times), part.family.quantile(at)) for part, times in zip(parts, bounds, strict=True)]
+    if not all(len(logs) > 1 for logs, _ in curves):
+        return np.full(len(shares), np.nan)
+    estimate = np.log(series_life(parts, shares))
+    low, high = (estimate - _REACH, estimate) if lower else (estimate, estimate + _REACH)
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        with np.errstate(over="ignore", invalid="ignore"):  # Far above a part's life, its hazard overflows.
+            hazards = -np.array([part.log_survival(middle) for part in parts])
+            limits = -np.array(
+                [part.family.log_survival(_along(middle, *curve)) for part, curve in zip(parts, curves, strict=True)]
+            )
+            # Written so that nothing cancels where one part's hazard dwarfs its own lower limit.
+            margins, total = np.abs(limits - hazards), hazards.sum(axis=0)
+            margin = np.sqrt((margins**2).sum(axis=0))
+            widest = margins.argmax(axis=0) == np.arange(len(parts))[:, None]
+            excess = (margins**2 * ~widest).sum(axis=0) / (margin + margins.max(axis=0) + 1e-300)
+            limit = total + margin if lower else np.where(widest, limits, hazards).sum(axis=0) - excess
+        early = limit < -np.log1p(-shares)
+        low, high = np.where(early, middle, low), np.where(early, high, middle)
+    return np.where(np.abs(low - estimate) < 0.99 * _REACH, np.exp(low), np.nan)
+
+
+def _curve(log_times: Floats, z: Floats) -> tuple[Floats, Floats]:
+    """The points of a bound that exist and rise."""
+    known = np.isfinite(log_times)
+    log_times, z = log_times[known], z[known]
+    rising = np.diff(np.maximum.accumulate(log_times), prepend=-np.inf) > 0
+    return log_times[rising], z[rising]
+
+
+def _along(x: Floats, xs: Floats, ys: Floats) -> Floats:
+    """Linear interpolation that runs on beyond both ends, where a bound on probability paper is nearly straight."""
+    right = np.searchsorted(xs, x).clip(1, len(xs) - 1)
+    return ys[right] + (x - xs[right]) * (ys[right] - ys[right - 1]) / (xs[right] - xs[right - 1])

@@ -2,14 +2,17 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
+
+import pandas as pd
 
 from analysis.methods.base import Method, Options
 from analysis.methods.catalogue import get_method
 from analysis.methods.display import condition
 from analysis.methods.result import Caution
 from labtests.models import FailureCriterion
-from labtests.tables.columns import STRESSES, TEMPERATURES
+from labtests.tables.columns import STAGE_KEYS, STRESSES, TEMPERATURES
 from labtests.tables.dataset import Dataset
 
 
@@ -35,6 +38,9 @@ def plan(
     cautions: list[Caution] = []
     if "use" in takes and not options.get("use") and use:
         options["use"], cautions = _modelled_use(dataset, use)
+        if method.name == "life":
+            options["use"], unreached = _reachable_by_failures(dataset, options)
+            cautions += unreached
     if "threshold" in takes and criteria:
         chosen = _criterion_for(options.get("quantity"), criteria)
         if chosen:
@@ -49,6 +55,9 @@ def plan(
 
 
 def suited_method(dataset: Dataset) -> str:
+    # Initial readings alone show no decay.
+    if len(dataset.failures) and not (dataset.readings["hours"] != 0).any():
+        return "life"
     stresses = [name for name in STRESSES if name in dataset.stages]
     levels = dataset.stages[["group", *stresses]].drop_duplicates()
     return "step-stress" if levels["group"].duplicated().any() else "decay"
@@ -74,6 +83,37 @@ def _modelled_use(dataset: Dataset, use: Mapping[str, float]) -> tuple[dict[str,
         message = f"The use condition has {condition({name: value})}, but {tested}. The life holds as tested."
         cautions.append(Caution("use-not-reached", message))
     return modelled, cautions
+
+
+def _reachable_by_failures(dataset: Dataset, options: Mapping[str, Any]) -> tuple[dict[str, float], list[Caution]]:
+    """Failures at one temperature, or in one looping profile, give a life as tested rather than no life at all."""
+    use, stages = dict(options["use"]), dataset.stages
+    if options.get("activation_energy_ev") is not None or options.get("stress_model") or not use:
+        return use, []
+    profiles = {tuple(_levels(own)) for _, own in stages.groupby("group")}
+    longest = max(profiles, key=len, default=())
+    if len(set(longest)) < len(longest) and all(own == longest[: len(own)] for own in profiles):
+        unreached, tested = use, "all lamps ran through one looping profile"
+    else:
+        unreached = {
+            name: value
+            for name, value in use.items()
+            if name not in stages or (stages[name].nunique() < 2 and not (stages[name] == value).all())
+        }
+        tested = "the test does not record two temperatures"
+    if not unreached:
+        return use, []
+    message = (
+        f"The use condition has {condition(unreached)}, but {tested}. The life holds as tested; a fixed activation "
+        "energy can carry it to another temperature."
+    )
+    return {name: value for name, value in use.items() if name not in unreached}, [Caution("use-not-reached", message)]
+
+
+def _levels(stages: pd.DataFrame) -> list[tuple[str, ...]]:
+    """The conditions that one group goes through, without immediate repeats."""
+    rows = stages.drop(columns=list(STAGE_KEYS)).itertuples(index=False)
+    return [level for level, _ in groupby(tuple(map(str, row)) for row in rows)]
 
 
 def _criterion_for(quantity: str | None, criteria: list[FailureCriterion]) -> FailureCriterion | None:

@@ -42,6 +42,7 @@ def run(dataset: Dataset, options: FailureOptions, progress: Progress) -> Result
     details = {
         "selection": {name: getattr(options, name) for name in ("mode", "without_mode", "subsystem")},
         "stress_model": law_name(options),
+        "terms": list(model.names),
         "cumulative_exposure": design.stepped,
         "pareto": pareto(everything, "mode"),
         "timeline": _timeline(everything),

@@ -1,6 +1,6 @@
 """The options of the method `life`."""
 
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -45,6 +45,9 @@ class FailureOptions(LifeOptions):
         None, min_length=1, title="Only this subsystem", description="Lamps that failed elsewhere count as survivors."
     )
 
+    # The run form offers a field for each.
+    USE_NAMES: ClassVar = (*STRESSES, *CYCLING)
+
     @property
     def fixed_sigma(self) -> float | None:
         return self.sigma if self.shape is None else 1 / self.shape
@@ -53,7 +56,7 @@ class FailureOptions(LifeOptions):
     @classmethod
     def _known_stresses(cls, use: dict[str, float]) -> dict[str, float]:
         """Replaces the shared check, since this method alone can accelerate on thermal cycling."""
-        known = (*STRESSES, *CYCLING)
+        known = cls.USE_NAMES
         for name, value in use.items():
             if name not in known:
                 raise ValueError(f'"{name}" is not a stress. Choose from: {", ".join(known)}.')
