@@ -1,10 +1,11 @@
 from django.urls import path
 
-from analysis.views import calculator, dashboard, runs, study
+from analysis.views import calculator, dashboard, runs, study, system
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
     path("calculator/", calculator.calculator, name="calculator"),
+    path("products/<int:pk>/system/", system.product_system, name="product-system"),
     path("studies/<int:pk>/", study.overview, name="study-detail"),
     path("studies/<int:pk>/headline/status/", study.headline_status, name="headline-status"),
     path("studies/<int:pk>/headline/reset/", study.reset_headline, name="headline-reset"),

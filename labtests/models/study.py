@@ -44,6 +44,11 @@ class Study(Record):
         related_name="studies",
         help_text="The product whose claim this study tests.",
     )
+    subsystem = models.CharField(
+        max_length=100,
+        blank=True,
+        help_text="If the study speaks for one part of the product only, such as LEDs, driver or optics.",
+    )
     status = models.CharField(max_length=20, choices=Status, default=Status.PLANNED)
     description = models.TextField(blank=True)
     origin = models.CharField("Data origin", max_length=20, choices=Origin, default=Origin.MEASURED)
@@ -61,7 +66,9 @@ class Study(Record):
     data_version = models.PositiveBigIntegerField(default=0, editable=False)
     data_changed_at = models.DateTimeField(null=True, editable=False)
 
-    descriptive_fields = frozenset({"code", "title", "status", "description", "origin", "source", "readout_interval_h"})
+    descriptive_fields = frozenset(
+        {"code", "title", "subsystem", "status", "description", "origin", "source", "readout_interval_h"}
+    )
 
     class Meta:
         ordering = ["code"]

@@ -1,0 +1,76 @@
+"""The life of stored parts in series. No fit is made: each part's stored curve and bounds are combined."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from analysis.engine import series
+from analysis.engine.distributions import DISTRIBUTIONS, Floats
+from analysis.system.parts import Part
+
+SIDES = ("estimate", "lower", "upper")
+CURVE = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.035, *np.arange(1, 20) / 20, 0.97, 0.99, 0.999])
+# In log life and in sigmas. A part that never failed is put this far beyond its bound, where it adds no hazard.
+_OUT_OF_REACH = 30
+
+
+@dataclass(frozen=True)
+class _Member:
+    """`lower` and `upper` are the bounds on the part's life at the shares of `CURVE`."""
+
+    law: series.Part
+    lower: Floats
+    upper: Floats
+    least: series.Part | None = None
+
+
+def _member(part: Part) -> _Member:
+    family, cdf = DISTRIBUTIONS[part.fit["distribution"]].family, part.fit["cdf"]
+    if cdf is None:
+        least = series.Part(family, part.fit["at_use"]["least_location"], part.fit["at_use"]["sigma"])
+        law = replace(least, location=least.location + _OUT_OF_REACH * (1 + least.sigma))
+        return _Member(law, np.exp(least.log_life(CURVE)), np.exp(law.log_life(CURVE)), least)
+    z = family.quantile(np.array(cdf["probability"]))
+    estimate, *bounds = (np.log(np.array(cdf[side], dtype=float)) for side in SIDES)
+    sigma, location = np.polyfit(z[np.isfinite(estimate)], estimate[np.isfinite(estimate)], 1)
+    lower, upper = (np.exp(np.interp(family.quantile(CURVE), z, bound)) for bound in bounds)
+    return _Member(series.Part(family, location, sigma), lower, upper)
+
+
+def in_series(parts: Sequence[Part], shares: Mapping[str, float]) -> dict[str, Any]:
+    """`life` at each of `shares`, and `cdf`, both as in a method's result."""
+    members, at = [_member(part) for part in parts], np.array([*shares.values(), *CURVE])
+    laws, least = [member.law for member in members], [member.least for member in members if member.least]
+    found = dict.fromkeys(SIDES, np.full(len(at), np.nan))
+    if len(least) == len(members):
+        found["lower"] = series.series_life(least, at)
+    else:
+        found["estimate"] = series.series_life(laws, at)
+        found["lower"] = _bound(members, "lower", at)
+        # The system outlives none of its parts, so those that have an upper bound give it one.
+        bounded = [member for member in members if np.isfinite(member.upper).all() and not member.least]
+        found["upper"] = _bound(bounded or members, "upper", at)
+    times = {side: [time if math.isfinite(time) else None for time in found[side].tolist()] for side in SIDES}
+    life = {name: {side: times[side][row] for side in SIDES} for row, name in enumerate(shares)}
+    if len(parts) == 1:  # to the last digit as on the study's own page
+        life |= {name: parts[0].life[name] for name in shares if name in parts[0].life}
+    return {
+        "life": life,
+        "cdf": {"probability": CURVE.tolist(), **{side: times[side][len(shares) :] for side in SIDES}},
+    }
+
+
+def _bound(members: Sequence[_Member], side: str, shares: Floats) -> Floats:
+    bounds = np.array([getattr(member, side) for member in members])
+    bound = series.series_bound([member.law for member in members], bounds, CURVE, shares, lower=side == "lower")
+    # Where a part's own interval is open, a bound drawn on from its neighbours would be invented.
+    return np.where(np.interp(shares, CURVE, np.isnan(bounds).any(axis=0).astype(float)) > 1e-9, np.nan, bound)
+
+
+def hazard_shares(parts: Sequence[Part], time: float) -> list[float]:
+    """Each part's share of the cumulative hazard at `time`: early in life, its share of the failures."""
+    hazards = np.array([-_member(part).law.log_survival(np.log([time]))[0] for part in parts])
+    return (hazards / hazards.sum()).round(12).tolist()
