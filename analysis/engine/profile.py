@@ -1,7 +1,9 @@
 """The profile likelihood of a life fit, and its small-sample correction r*.
 
 r* is Barndorff-Nielsen's modified signed root, with the sample-space derivatives estimated from the lamps' own scores
-(Severini, Biometrika 86, 1999). It therefore needs no model of when lamps were inspected or withdrawn.
+(Severini, Biometrika 86, 1999). It therefore needs no model of when lamps were inspected or withdrawn. Where
+too few lamps carry the scores, they come from the location-scale structure (DiCiccio, Field and Fraser, Biometrika 77,
+1990), which treats the test as stopped at a number of failures.
 """
 
 from dataclasses import dataclass
@@ -15,8 +17,11 @@ from analysis.engine.likelihood import Likelihood
 from analysis.engine.newton import maximise
 
 _VALUES_PER_BATCH = 200_000
-# Scores that span fewer directions than there are parameters give no correction.
+# The scores should vary as much as the information says. A level with one or two lamps leaves them almost still.
+_MIN_SCORE_VARIANCE = 0.3
 _MAX_SCORE_CONDITION = 1e8
+# With hardly more failures than parameters the correction can run away. It may widen an interval, but not collapse it.
+_MAX_NARROWING = 0.5
 
 
 @dataclass(frozen=True)
@@ -74,12 +79,12 @@ class Profile:
             point, (value, _, information) = start, likelihood(start)
             exists = np.isfinite(value)
         root = np.where(exists, np.sqrt(2 * (self._peak[0] - value).clip(0)), np.nan)
-        if not corrected or self._scores is None or not exists.any():
+        if not corrected or not exists.any():
             return root
         point = np.where(exists[:, None], (plane @ point[:, :, None])[:, :, 0], self._estimate)
-        departure = self._departure(self._scores, point, plane[:, :, free], information[:, free, free])
+        departure = self._departure(point, plane[:, :, free]) / np.sqrt(np.linalg.det(information[:, free, free]))
         correction = np.log(departure / root) / root
-        return root + np.where(np.isfinite(correction), correction, 0)
+        return root + np.where(np.isfinite(correction), correction.clip(max=_MAX_NARROWING), 0)
 
     def _planes(self, weights: Floats, values: Floats) -> tuple[Floats, Floats, slice]:
         """For each constraint a matrix from its own coordinates to the parameters, a start, and which may move."""
@@ -107,13 +112,20 @@ class Profile:
             start[:, 0] = 1 / np.where(growth > 0, 1 + growth, 1 / (1 - growth)) / (1 + misfit) ** 0.25
         return plane, start, slice(self._free.start, size - 1)
 
-    def _departure(self, scores: Floats, point: Floats, along: Floats, information: Floats) -> Floats:
-        """The statistic u of r* = r + ln(u / r) / r, at constrained fits that were free to move `along` these axes."""
-        free = self._free
-        value, gradient = self._weighted(scores, point)
-        tangent = np.concatenate([(self._weighted_peak - value)[:, :, None], gradient @ along], axis=2)
-        scale = np.sqrt(np.linalg.det(self._peak[1][free, free])) / np.linalg.det(scores * self.count @ scores.T)
-        return np.abs(np.linalg.det(tangent)) * scale / np.sqrt(np.linalg.det(information))
+    def _departure(self, point: Floats, along: Floats) -> Floats:
+        """The u of r* = r + ln(u / r) / r, before its division by the constrained fit's information.
+
+        `point` holds the constrained fits, which were free to move `along` those axes.
+        """
+        free, scores = self._free, self._scores
+        size = np.sqrt(np.linalg.det(self._peak[1][free, free]))
+        if scores is None:
+            _, gradient, information = self._likelihood(np.tile(self.rows, (len(point), 1, 1)))(point)
+            tangent = np.concatenate([gradient[:, :, None], information @ along], axis=2)[:, free]
+            return np.abs(np.linalg.det(tangent * point[:, :1, None])) / size
+        value, gradient = self._weighted(scores, np.vstack([self._estimate, point]))
+        tangent = np.concatenate([(value[0] - value[1:])[:, :, None], gradient[1:] @ along], axis=2)
+        return np.abs(np.linalg.det(tangent)) * size / np.linalg.det(scores * self.count @ scores.T)
 
     def _weighted(self, scores: Floats, point: Floats) -> tuple[Floats, Floats]:
         """The log-likelihood and its gradient with the lamps weighted by each score, as (point, score, …)."""
@@ -148,20 +160,19 @@ class Profile:
         return value[0], information[0]
 
     @cached_property
-    def _weighted_peak(self) -> Floats:
-        assert self._scores is not None
-        return self._weighted(self._scores, self._estimate[None])[0]
-
-    @cached_property
     def _scores(self) -> Floats | None:
-        """The gradient of one lamp's log-likelihood at the fit, as (free parameter, row)."""
+        """Each lamp's gradient at the fit, as (free parameter, row); None if they say too little."""
         size = len(self.count)
         exact, bracketed, width = self.exact[:, None], self.bracketed[:, None], self.width[:, None]
         alone = Likelihood(self.family, self.rows.T[:, :, None], np.ones((size, 1)), exact, bracketed, width)
         scores = alone(np.tile(self._estimate, (size, 1)))[1].T[self._free]
         spread = np.linalg.eigvalsh(scores * self.count @ scores.T)
-        return scores if spread[0] > max(spread[-1], 1) / _MAX_SCORE_CONDITION else None
+        of_coefficients = scores[1 - self._free.start :]
+        varied = np.linalg.eigvalsh(of_coefficients * self.count @ of_coefficients.T)[0] > _MIN_SCORE_VARIANCE
+        return scores if varied and spread[0] > spread[-1] / _MAX_SCORE_CONDITION else None
 
     @property
     def correctable(self) -> bool:
-        return self._scores is not None
+        """False if the failures are fewer than the parameters, and the scores cannot make up for that."""
+        failures = self.count[self.exact | self.bracketed].sum()
+        return self._scores is not None or failures >= len(self.rows) - self._free.start

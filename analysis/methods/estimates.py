@@ -46,6 +46,10 @@ class Estimates:
 
     def parameters(self) -> dict[str, Estimate]:
         """A fixed shape or coefficient has no bounds."""
+        return dict(self._parameters)
+
+    @cached_property
+    def _parameters(self) -> dict[str, Estimate]:
         location, *slopes = self.pivots.linear(np.eye(len(self.pivots.parameters))[:-1], self.options.confidence)
         found = {
             TRANSFORMS[name].coefficient: _estimate(row) for name, row in zip(self.model.names, slopes, strict=True)
