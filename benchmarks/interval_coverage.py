@@ -80,7 +80,7 @@ class Failures:
     truth_at_c: float = USE_C
 
     def draw(self, rng: np.random.Generator) -> tuple[Floats, Floats, Floats]:
-        junction_c = np.repeat(*zip(*self.levels, strict=True))
+        junction_c = np.concatenate([np.full(lamps, level) for level, lamps in self.levels])
         lives = SCALE_IN_USE_H * rng.weibull(SHAPE, len(junction_c)) / acceleration(junction_c)
         last_ok, failed_by = np.minimum(lives, self.stop_h), lives
         if self.inspections:
