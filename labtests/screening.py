@@ -42,6 +42,7 @@ class Screened:
     passed: int
     failed: int
     withdrawn: int
+    warnings: list[dict[str, str]]
 
 
 class Screen:
@@ -53,7 +54,8 @@ class Screen:
         everyone = list(lamps.select_related("failure", "group").order_by("group_id", "id"))
         self.lamps = [lamp for lamp in everyone if not ending_of(lamp)]
         groups = study.groups.filter(pk__in={lamp.group_id for lamp in self.lamps}).prefetch_related("stages")
-        lengths = {profile_of(each, 0).loop_h for each in groups}
+        self.profiles = {each.name: profile_of(each, 0) for each in groups}
+        lengths = {profile.loop_h for profile in self.profiles.values()}
         self.loop_h = lengths.pop() if len(lengths) == 1 else None
 
     @property
@@ -114,7 +116,19 @@ def save_screen(
             raise ValidationError(f"Added since this page was opened: {abridged(unseen)}. Check them and save again.")
         _write(study, due, {finding.lamp: finding for finding in findings}, at_h, by)
     failed = sum(finding.outcome == Verdict.FAILED for finding in findings)
-    return Screened(at_h, len(due) - len(findings), failed, len(findings) - failed)
+    return Screened(at_h, len(due) - len(findings), failed, len(findings) - failed, _overruns(screen, at_h))
+
+
+def _overruns(screen: Screen, at_h: float) -> list[dict[str, str]]:
+    return [
+        {
+            "code": "past-last-loop",
+            "message": f'Group "{name}" ends its {profile.loops} loops at {profile.loops * profile.loop_h:.12g} h, so '
+            "its last stage counts as running on. If it is still looping, raise its loops on the Design tab.",
+        }
+        for name, profile in screen.profiles.items()
+        if profile.loop_h and at_h > profile.loops * profile.loop_h + SLACK_H
+    ]
 
 
 def _due(screen: Screen, at_h: float) -> list[Lamp]:

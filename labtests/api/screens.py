@@ -48,6 +48,7 @@ class ScreenedSerializer(serializers.Serializer):
     passed = serializers.IntegerField()
     failed = serializers.IntegerField()
     withdrawn = serializers.IntegerField()
+    warnings = serializers.ListField(child=serializers.DictField(), help_text="Each with a `code` and a `message`.")
 
 
 class NextScreenSerializer(serializers.Serializer):

@@ -37,6 +37,9 @@ def index(request: HttpRequest, pk: int) -> HttpResponse:
     titles, cells = exposure_cells(study, list(page))
     context = {"study": study, "tab": "lamps", "search": search, "page_obj": page, "exposure_titles": titles}
     context["rows"] = [(lamp, cells[lamp.pk]) for lamp in page]
+    # Empty columns make way for those of exposure.
+    context["placed"] = not titles or any(lamp.position or lamp.orientation for lamp in page)
+    context["read"] = not titles or MeasurementPoint.objects.filter(lamp__study=study).exists()
     return render(request, "labtests/study_lamps.html", context)
 
 

@@ -35,6 +35,8 @@ def screen(request: HttpRequest, pk: int) -> HttpResponse:
         if not form.errors:
             counts = f"{done.passed:,} passed, {done.failed:,} failed, {done.withdrawn:,} withdrawn"
             messages.success(request, f"Saved the screen at {done.profile_h:.12g} h: {counts}.")
+            for warning in done.warnings:
+                messages.warning(request, warning["message"])
             return redirect("study-failures", pk)
     standing = Screen(study, group)
     _suggest(form, standing)

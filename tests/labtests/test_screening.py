@@ -65,6 +65,14 @@ def test_refused_screen_saves_nothing(when, marked, cause):
     assert (outcomes(), Change.objects.count()) == before
 
 
+def test_screen_past_the_last_loop_is_saved_with_a_warning():
+    study = make_hammer_study([0])
+    assert save_screen(study, [], loop=40, by=None).warnings == []
+    [warning] = save_screen(study, [], loop=41, by=None).warnings
+    assert "40 loops at 1680 h" in warning["message"]
+    assert outcomes() == {"L1": "working at 1722 h"}
+
+
 def test_500_lamps_cost_few_queries(client_as, django_assert_max_num_queries):
     study, client = make_hammer_study([0] * 500), client_as("technician")
     save_screen(study, [], loop=1, by=None)
@@ -100,5 +108,5 @@ def test_rest_suggests_saves_and_refuses_a_repeat(api_as):
     strays = [[{"lamp": 10**30, "outcome": "failed"}], [{"lamp": True, "outcome": "failed"}], [None], "x"]
     for wrong in [{"failures": []}, {"group": 999}, {"profile_h": "nan"}, *({"findings": each} for each in strays)]:
         assert list(api.post(url, body | wrong).json()) == list(wrong)
-    assert api.post(url, body).json() == {"profile_h": 42, "passed": 2, "failed": 1, "withdrawn": 0}
+    assert api.post(url, body).json() == {"profile_h": 42, "passed": 2, "failed": 1, "withdrawn": 0, "warnings": []}
     assert "already on record" in api.post(url, body).json()["profile_h"][0]

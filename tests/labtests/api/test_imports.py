@@ -14,7 +14,8 @@ def post(client, study_id, content, **fields):
 def test_import_answers_with_counts_and_is_listed(api_as, study):
     response = post(api_as("technician"), study.pk, GOOD)
     assert (response.status_code, response.json()["counts"]["readings"]) == (201, 1)
-    assert api_as("manager").get(f"/api/v1/studies/{study.pk}/imports/").json()["results"] == [response.json()]
+    [listed] = api_as("manager").get(f"/api/v1/studies/{study.pk}/imports/").json()["results"]
+    assert response.json() == listed | {"warnings": []}
 
 
 def test_refusal_names_row_and_column(api_as, study):
