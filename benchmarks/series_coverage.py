@@ -17,7 +17,7 @@ AT = np.array([0.001, 0.005, 0.02, 0.05, 0.1, 0.2, 0.5])
 B10 = np.array([0.1])
 END_H = 1000
 # Lamps, then each mode's scale and shape.
-CASES = {
+CASES: dict[str, tuple[int, list[tuple[float, float]]]] = {
     "20 lamps, 2 modes": (20, [(1500, 1.5), (1100, 4)]),
     "40 lamps, 3 modes": (40, [(3000, 1), (1500, 2), (1200, 5)]),
 }
@@ -56,4 +56,4 @@ def main(tests: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 600)

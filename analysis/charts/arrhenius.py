@@ -28,8 +28,6 @@ def arrhenius_chart(result: Stored) -> Chart:
     stages, moved = details.get("stages", []), False
     series: dict[str, list[tuple[float, float]]] = {}
     for stage in stages:
-        if not stage["points"]["time"]:
-            continue
         factor = _to_use_of_other_stresses(result, stage["stresses"], name)
         moved |= factor != 1
         label = style.text(stage["label"]) if len(stages) <= style.MAX_SERIES else "Lamps"
@@ -40,6 +38,7 @@ def arrhenius_chart(result: Stored) -> Chart:
         trace([stress for stress, _ in points], [life for _, life in points], label, "markers")
         | {"marker": style.marker(index) | {"opacity": 0.7}}
         for index, (label, points) in enumerate(series.items())
+        if points
     ]
     early = trace(line["values"], line["B10"]["estimate"], "B10")
     at_use = trace([model.value(name, use)], [result["life"]["B10"]["estimate"]], "B10 in use", "markers")

@@ -42,6 +42,8 @@ def cdf_chart(result: Stored) -> Chart:
         for time, share in zip(curve["estimate"], curve["probability"], strict=True)
         if time and share <= 0.99
     )
-    xaxis = style.axis(f"Time in use ({unit})", range=[0, 1.2 * end], tickformat=",")
+    xaxis = style.axis(
+        f"Time {'in use' if result.get('use') else 'under test'} ({unit})", range=[0, 1.2 * end], tickformat=","
+    )
     figure = style.figure(data, xaxis, style.axis("Lamps failed (%)", range=[0, 101]))
     return Chart("cdf", "Failure probability over time", caption, figure)

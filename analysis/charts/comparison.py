@@ -33,6 +33,10 @@ def comparison_chart(products: Sequence[Compared]) -> Chart:
         style.scatter([product.claim_hours for product in products], rows, "Claim", "markers", **hover)
         | {"marker": {"symbol": "line-ns", "size": 20, "line": {"color": style.THRESHOLD, "width": 3}}},
     ]
+    at_least = [product.life["lower"] if product.life["upper"] is None else None for product in products]
+    if any(at_least):
+        look = {"color": style.USE, "symbol": "triangle-right-open", "size": 13}
+        data.append(style.scatter(at_least, rows, "At least", "markers", marker=look, **hover))
     figure = style.figure(
         data,
         style.log_axis("Life (h)", [hours for trace in data for hours in trace["x"]]),

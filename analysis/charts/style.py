@@ -74,12 +74,16 @@ def scatter(x: Iterable[Any], y: Iterable[Any], name: str, mode: str = "lines", 
 
 
 def band(result: Stored, lower: Iterable[Sequence[Any]], upper: Iterable[Sequence[Any]]) -> list[Trace]:
-    """The area between two runs of (x, y) points; nothing where a bound does not exist."""
-    sides = [[point for point in side if None not in point] for side in (lower, upper)]
-    if not all(sides):
-        return []
-    x, y = zip(*sides[0], *reversed(sides[1]), strict=True)
+    """The area between two runs of (x, y) points. Where it is open on one side, only the bounds that exist."""
+    sides = [list(lower), list(upper)]
     name = f"{percent(result['confidence'])} interval"
+    if any(None in point for side in sides for point in side):
+        points = [*sides[0], (None, None), *sides[1]]
+        if all(None in point for point in points):
+            return []
+        x, y = zip(*((None, None) if None in point else point for point in points), strict=True)
+        return [scatter(x, y, name, line={"color": USE, "width": 1, "dash": "dot"}, hoverinfo="skip")]
+    x, y = zip(*sides[0], *reversed(sides[1]), strict=True)
     return [scatter(x, y, name, fill="toself", fillcolor=faded(USE, 0.2), line={"width": 0}, hoverinfo="skip")]
 
 

@@ -25,7 +25,7 @@ def kaplan_meier(times: Floats, failures: Floats, survivors: Floats) -> tuple[Fl
 def turnbull(last_ok: Floats, failed_by: Floats, count: Floats) -> tuple[Floats, Floats, Floats]:
     """The start and end of each interval in which the estimate rises, and the share failed by its end.
 
-    By the self-consistency iteration of Turnbull, J. R. Stat. Soc. B 38 (1976).
+    By Turnbull's self-consistency iteration, which spreads each lamp over the intervals in which it may have failed.
     """
     # Intervals are open on the left; an exact failure is the narrowest of them.
     left = np.where(last_ok == failed_by, np.nextafter(last_ok, 0), last_ok)

@@ -48,7 +48,7 @@ def series_life(parts: Sequence[Part], shares: Floats) -> Floats:
 def series_bound(parts: Sequence[Part], bounds: Floats, at: Floats, shares: Floats, *, lower: bool) -> Floats:
     """One side of the interval of `series_life`, from that side of each part's: `bounds` is (part, share in `at`).
 
-    Cumulative hazards add, and their margins add in quadrature (the MOVER of Zou and Donner, Stat. Med. 27, 2008), so
+    Cumulative hazards add, and their margins add in quadrature (the method of variance estimates recovery), so
     the result keeps the skew of the parts' small-sample intervals. It is NaN where a part has no bounds to go by.
     """
     curves = [_curve(np.log(times), part.family.quantile(at)) for part, times in zip(parts, bounds, strict=True)]

@@ -58,6 +58,8 @@ def summary(life: dict[str, Estimate], use: dict[str, float], event: str, confid
     interval = ""
     if early.lower is not None and early.upper is not None:
         interval = f" ({percent(confidence)} interval {lifetime(early.lower)} to {lifetime(early.upper)})"
+    elif early.lower is not None:
+        interval = f" ({percent(confidence)} interval from {lifetime(early.lower)}, with no upper end)"
     return (
         f"At {condition(use) or 'the test condition'}, 10 % of lamps are expected to {event} by "
         f"{lifetime(early.estimate or 0)}{interval}, and half by {lifetime(half.estimate or 0)}."

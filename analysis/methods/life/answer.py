@@ -39,7 +39,7 @@ def run(dataset: Dataset, options: FailureOptions, progress: Progress) -> Result
     design, lives = Design.of(stages, model), selected(everything, options)
     rows = design.rows(lives)
     cautions += stress_cautions
-    details = {
+    details: dict[str, Any] = {
         "selection": {name: getattr(options, name) for name in ("mode", "without_mode", "subsystem")},
         "stress_model": law_name(options),
         "terms": list(model.names),

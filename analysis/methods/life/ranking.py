@@ -12,7 +12,7 @@ from analysis.methods.life.options import FailureOptions
 from analysis.methods.result import B_LIVES, Caution
 from labtests.tables.errors import DataError
 
-# Burnham and Anderson's rule of thumb: a model this far behind the best has considerably less support.
+# The usual rule of thumb: a model this far behind the best has considerably less support.
 CLEAR_AICC_GAP = 4
 
 

@@ -1,11 +1,15 @@
 """A study of failures, from its import to every place that shows its result."""
 
+import pandas as pd
 import pytest
 
+from analysis.charts.comparison import Compared, comparison_chart
 from analysis.runs.headline import set_headline
+from analysis.runs.planning import plan
 from labtests import records
 from labtests.imports.files import import_file
 from labtests.models import Study
+from labtests.tables.read import read_dataset
 from tests.analysis.methods.life.failures import HAMMER, THREE_LEVELS, codes, estimates, table
 from tests.worker import work
 
@@ -47,6 +51,16 @@ def test_headline_at_one_temperature_is_the_life_as_tested(study_of, client_as):
     assert "use-not-reached" in codes(result)
 
 
+@pytest.mark.parametrize(
+    ("loops", "given", "use"),
+    [(1, {}, {"ambient_c": 25}), (3, {}, {}), (3, {"activation_energy_ev": 0.4}, {"ambient_c": 25})],
+)
+def test_looping_profile_is_carried_to_use_only_by_a_fixed_activation_energy(loops, given, use):
+    stages = pd.DataFrame({"group": "All", "duration_h": 150 / loops, "ambient_c": [85, 120] * loops})
+    planned = plan(read_dataset(table([100, 200, 300], group="All"), stages=stages), "", given, {"ambient_c": 25}, [])
+    assert (planned.method.name, planned.options.use) == ("life", use)
+
+
 def test_lower_bound_shows_as_a_bound(study_of, client_as, engineer):
     study, client = study_of(csv(table([], [1000] * 10))), client_as("manager")
     assert "fixed shape" in client.get(f"/studies/{study.pk}/").text
@@ -54,6 +68,12 @@ def test_lower_bound_shows_as_a_bound(study_of, client_as, engineer):
     work()
     for url in (f"/studies/{study.pk}/", f"/runs/{study.runs.first().pk}/", "/"):
         assert "&gt; 1,520 h" in client.get(url).text
+    (compared,) = (
+        trace
+        for trace in comparison_chart([Compared("F-1", study.runs.first().result["life"]["B50"], None)]).figure["data"]
+        if trace["name"] == "At least"
+    )
+    assert compared["x"] == pytest.approx([1521.1], rel=1e-4)
     life = client.get(f"/api/v1/studies/{study.pk}/lifetime/").json()["life"]
     assert life["B50"] == {"estimate": None, "lower": pytest.approx(1521.1, rel=1e-4), "upper": None}
 

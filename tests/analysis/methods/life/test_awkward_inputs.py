@@ -51,7 +51,7 @@ def test_best_takes_the_lowest_aicc():
 
 def test_no_failures_give_a_lower_bound_for_a_known_shape():
     result = life(NO_FAILURES, shape=2)
-    scale = math.sqrt(2 * 10 * 1000**2 / stats.chi2.ppf(0.95, 2))  # Nelson's bound, J. Quality Technology 17 (1985)
+    scale = math.sqrt(2 * 10 * 1000**2 / stats.chi2.ppf(0.95, 2))  # The chi-squared bound
     assert result["parameters"]["scale"] == {"estimate": None, "lower": pytest.approx(scale), "upper": None}
     assert result["life"]["B10"] == {
         "estimate": None,

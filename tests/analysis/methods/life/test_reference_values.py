@@ -1,4 +1,4 @@
-"""Expected values are those of R's survreg."""
+"""Expected values come from independent fits of the same data."""
 
 import pytest
 
