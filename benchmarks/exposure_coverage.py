@@ -10,12 +10,13 @@ from analysis.engine.exposure import fit_exposure
 from analysis.engine.exposure_bounds import exposure_bounds
 from analysis.engine.exposure_times import Profile, SteppedTest, Timetable
 from analysis.engine.fit import NoEstimateError
+from analysis.engine.intervals import IntervalKind
 from analysis.engine.stresses import inverse_kt
 
 WEIBULL = DISTRIBUTIONS["weibull"]
 TRUTH = np.array([np.log(30_000), 0.6, 0.5])
 B10 = np.array([[1, 0, np.log(-np.log(0.9))]])
-KINDS = ("auto", "likelihood", "wald")
+KINDS: tuple[IntervalKind, ...] = ("auto", "likelihood", "wald")
 
 
 def profile(hours: list[float], temperatures_c: list[float]) -> Profile:

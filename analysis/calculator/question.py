@@ -23,7 +23,7 @@ def _numbers(columns: Mapping[str, Column]) -> dict[str, serializers.Field]:
             if objection := column.objection(value) if math.isfinite(value) else "Give a finite number.":
                 raise serializers.ValidationError(objection)
 
-        messages = {"invalid": "Give a number, with a point as its decimal mark."}
+        messages: dict[str, Any] = {"invalid": "Give a number, with a point as its decimal mark."}
         return Number(required=False, help_text=column.title, validators=[plausible], error_messages=messages)
 
     return {name: field(column) for name, column in columns.items()}

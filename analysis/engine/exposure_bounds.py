@@ -33,7 +33,7 @@ def exposure_bounds(kind: IntervalKind, distribution: Distribution, fit: Fit, te
     fixed = {int(column): float(fit.parameters[column + 1]) for column in np.flatnonzero(known[1:-1])}
     model = ScaledModel.of(test, bool(known[-1]), fixed)
     likelihood = ExposureLikelihood.of(distribution.family, model.timetable, test)
-    profile = _Profile(likelihood, model, np.linalg.solve(model.to_use, fit.parameters))
+    profile = _Profile(likelihood, model, np.linalg.solve(model.to_use, fit.parameters).astype(float))
     if kind == "auto" and profile.scores is not None:
         description = "likelihood ratio with a small-sample correction (r*)"
         root = partial(profile.root, corrected=True)

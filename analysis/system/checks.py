@@ -52,8 +52,8 @@ def cautions(parts: Sequence[Part], left_out: Sequence[LeftOut], b10: float | No
     if not parts[0].use:
         yield Caution("test-hours", "These lives are in plain hours of the test, and may not be lives in service.")
     if len({frozenset(part.use) for part in parts}) > 1:
-        each = "; ".join(dict.fromkeys(f"{part.study.code}: {condition(part.use)}" for part in parts))
-        message = f"The studies name different stresses ({each}). Check that these describe one and the same use."
+        uses = "; ".join(dict.fromkeys(f"{part.study.code}: {condition(part.use)}" for part in parts))
+        message = f"The studies name different stresses ({uses}). Check that these describe one and the same use."
         yield Caution("use-not-comparable", message)
     if simulated := _codes(part for part in parts if part.study.origin == Origin.SIMULATED):
         yield Caution("simulated", f"The data of {simulated} is simulated, not measured.")

@@ -56,7 +56,7 @@ def in_series(parts: Sequence[Part], shares: Mapping[str, float]) -> dict[str, A
     times = {side: [time if math.isfinite(time) else None for time in found[side].tolist()] for side in SIDES}
     life = {name: {side: times[side][row] for side in SIDES} for row, name in enumerate(shares)}
     if len(parts) == 1:  # to the last digit as on the study's own page
-        life |= {name: parts[0].life[name] for name in shares if name in parts[0].life}
+        life |= {name: dict(parts[0].life[name]) for name in shares if name in parts[0].life}
     return {
         "life": life,
         "cdf": {"probability": CURVE.tolist(), **{side: times[side][len(shares) :] for side in SIDES}},
