@@ -67,7 +67,7 @@ class StudySerializer(RecordSerializer):
     class Meta:
         model = models.Study
         fields = [
-            *("id", "code", "title", "product", "status", "description", "origin", "source"),
+            *("id", "code", "title", "product", "subsystem", "status", "description", "origin", "source"),
             *("readout_interval_h", "use", "created_at", "template", "reason"),
         ]
 

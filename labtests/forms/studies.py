@@ -13,7 +13,10 @@ USE_FIELDS = [column.name for column in USE.values()]
 
 class StudyForm(RecordForm):
     sections = (
-        Section("Study", ["code", "title", "template", "product", "status", "readout_interval_h", "description"]),
+        Section(
+            "Study",
+            ["code", "title", "template", "product", "subsystem", "status", "readout_interval_h", "description"],
+        ),
         Section(
             "Use condition",
             USE_FIELDS,
@@ -41,7 +44,7 @@ class StudyForm(RecordForm):
     class Meta:
         model = Study
         fields = ["code", "title", "product", "status", "readout_interval_h", "description", "origin", "source"]
-        fields += USE_FIELDS
+        fields += ["subsystem", *USE_FIELDS]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

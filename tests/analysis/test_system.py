@@ -3,6 +3,7 @@ import math
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from analysis.models import AnalysisRun, Headline
 from analysis.runs.headline import set_headline
@@ -175,3 +176,11 @@ def test_real_headlines_combine_and_show_when_stale(product, client_as):
     assert client.get(url, {"shown": page.context["shown"]}).status_code == 204
     add_decay(fading, [900])
     assert "The data of S-1 has changed" in client.get(url).text
+
+
+def test_naming_a_subsystem_takes_effect_without_a_new_run(product, api_as, client_as):
+    study = stored(product, "A", "", 30_000)
+    api_as("engineer").patch(f"/api/v1/studies/{study.pk}/", {"subsystem": "driver"})
+    system = system_of(product)
+    assert (system.weakest.subsystem, system.stale) == ("driver", False)
+    assert 'value="driver"' in client_as("engineer").get(reverse("study-edit", args=[study.pk])).text
