@@ -44,7 +44,8 @@ def exposures(study: Study, lamps: Iterable[Lamp]) -> dict[int, Exposure]:
         else:
             hours = max(read_h.get(lamp.pk) or 0.0, lamp.failure.last_ok if hasattr(lamp, "failure") else 0.0)
         product = lamp.product or study.product
-        found[lamp.pk] = exposure_in(profiles[lamp.group_id], lamp.joined_at_h, hours, product and product.led_count)
+        led_count = product.led_count if product else None
+        found[lamp.pk] = exposure_in(profiles[lamp.group_id], lamp.joined_at_h, hours, led_count)
     return found
 
 

@@ -104,7 +104,7 @@ class StudyExposure(generics.ListAPIView):
     queryset = Lamp.objects.select_related("failure", "product")
     serializer_class = ExposureSerializer
 
-    def list(self, request: Request, id: int) -> Response:  # type: ignore[override]
+    def list(self, request: Request, id: int) -> Response:
         study = generics.get_object_or_404(Study, pk=id)
         lamps = self.paginate_queryset(self.filter_queryset(self.get_queryset().filter(study=study))) or []
         met = exposures(study, lamps)

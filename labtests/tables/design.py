@@ -49,7 +49,8 @@ class Design:
             cause = f"Lamp {rows.at[row, 'lamp']!s} already counts as having joined at {joined[row]:.12g} h."
             table.refuse(row, JOINED.name, f"{cause} Give one hour on all its rows, or correct the lamp.")
         rows[JOINED.name] = joined
-        self.joined_at_h |= joined[named].groupby(rows["lamp"]).first().to_dict()
+        firsts = rows[named].drop_duplicates("lamp")
+        self.joined_at_h |= dict(zip(firsts["lamp"], firsts[JOINED.name], strict=True))
 
     def _place(self, table: Table, histories: Histories) -> None:
         rows, unit = table.rows, histories.frame["unit"]
