@@ -29,10 +29,9 @@ def analyse(
 
     Raises `labtests.tables.errors.DataError`, a ValueError, for input that is wrong or cannot support an estimate.
     """
-    from analysis.methods.base import no_progress
     from analysis.methods.catalogue import get_method
     from labtests.tables.read import read_dataset
 
     chosen = get_method(method)
     checked = chosen.parse(options)
-    return chosen.run(read_dataset(source, stages=stages, failures=failures, reference=reference), checked, no_progress)
+    return chosen.apply(read_dataset(source, stages=stages, failures=failures, reference=reference), checked)

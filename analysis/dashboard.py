@@ -61,7 +61,11 @@ class Line:
         if self.study is None:
             return Verdict(Outcome.NOT_YET_SHOWN, "No study tests this product.")
         claim = Claim(self.product.claim_hours, self.product.claim_maintenance_pct, self.product.claim_failed_pct)
-        return judge(claim, self.digest, self.study.use)
+        verdict = judge(claim, self.digest, self.study.use)
+        if self.study.subsystem and verdict.outcome == Outcome.SUPPORTED:  # one part can fail a product, not pass it
+            reason = f"The claim holds for the {self.study.subsystem} alone. The system view adds the other parts."
+            return Verdict(Outcome.NOT_YET_SHOWN, reason)
+        return verdict
 
 
 def lines() -> list[Line]:

@@ -25,6 +25,7 @@ DOUBTS = {
     "unphysical-exponent": "it says that more stress lengthens life",
     "unstable-interval": "its interval is only rough",
     "stress-not-modelled": "it ignores a stress that varied in the test",
+    "stray-group": "some lamps may be in the wrong group",
     "use-not-reached": "the test does not reach the whole use condition",
 }
 

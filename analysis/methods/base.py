@@ -1,14 +1,15 @@
 """What a method declares. Its form, API schema and command-line flags all come from this."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from analysis.methods.result import Result
+from analysis.methods.result import Caution, Result
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
+from labtests.tables.strays import stray_groups
 
 # Called with the share done, 0 to 1, and what is being done. It may raise to stop the method.
 Progress = Callable[[float, str], None]
@@ -55,6 +56,12 @@ class Method(Generic[OptionsT]):
             raise OptionError(
                 {str(problem["loc"][0]) if problem["loc"] else "": self._cause(problem) for problem in error.errors()}
             ) from None
+
+    def apply(self, dataset: Dataset, options: OptionsT, progress: Progress = no_progress) -> Result:
+        """`run`, with the doubts about the tables themselves ahead of the method's own warnings."""
+        result = self.run(dataset, options, progress)
+        strays = [Caution("stray-group", doubt) for doubt in stray_groups(dataset)]
+        return replace(result, warnings=[*strays, *result.warnings])
 
     def _cause(self, problem: Mapping[str, Any]) -> str:
         if problem["type"] == "extra_forbidden":

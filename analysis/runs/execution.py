@@ -142,7 +142,7 @@ def _analyse(attempt: Attempt) -> None:
     # Written with the ending only, so that a second attempt starts again from what was asked for.
     used = planned.options.model_dump(mode="json")
     try:
-        result = planned.method.run(dataset, planned.options, attempt.report)
+        result = planned.method.apply(dataset, planned.options, attempt.report)
     except DataError:
         attempt.write(options=used, preview=preview(dataset, used))
         raise

@@ -1,6 +1,5 @@
 """Files and DataFrames to a `Dataset`."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -15,7 +14,6 @@ from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
 from labtests.tables.joining import in_own_hours
 from labtests.tables.normal import normal_form
-from labtests.tables.strays import stray_groups
 from labtests.tables.table import Table
 
 
@@ -51,10 +49,7 @@ def read_dataset(
     if failures is not None:
         _share_products(rows[Kind.READINGS], rows[Kind.FAILURES])
     own = in_own_hours(rows.get(Kind.READINGS), rows.get(Kind.FAILURES), design.profiles)
-    dataset = replace(normal_form(*own), reference=held_out)
-    for doubt in stray_groups(dataset):
-        warnings.warn(doubt, stacklevel=2)
-    return dataset
+    return replace(normal_form(*own), reference=held_out)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
 from analysis.methods.display import condition
 from analysis.methods.life.options import CYCLING, FailureOptions
+from analysis.methods.life.shared_profile import share_one_profile
 from analysis.methods.profiles import Stage, StressModel, one_temperature, require_separable, unused_stresses, varying
 from analysis.methods.result import Caution
 from labtests.tables.columns import CONDITIONS, STRESSES, TEMPERATURES
@@ -63,20 +64,6 @@ def choose_model(stages: Sequence[Stage], options: FailureOptions) -> tuple[Stre
     return model, cautions + unused_stresses(stages, model, varying(stages, [*STRESSES, *CYCLING]))
 
 
-def share_one_profile(stages: Sequence[Stage]) -> bool:
-    """Whether at any hour all groups still under test are at the same stress."""
-    runs: dict[str, list[tuple[float, dict[str, float]]]] = {}
-    until_h: dict[str, float] = {}
-    changing = varying(stages, [*STRESSES, *CYCLING])
-    for stage in stages:
-        own, level = runs.setdefault(stage.group, []), {n: v for n, v in stage.stresses.items() if n in changing}
-        if not own or own[-1][1] != level:
-            own.append((stage.start_h, level))
-        until_h[stage.group] = stage.end_h
-    longest = runs[max(until_h, key=until_h.__getitem__)]
-    return all(own == [step for step in longest if step[0] < until_h[group]] for group, own in runs.items())
-
-
 def _terms(law: Law, use: dict[str, float]) -> list[str]:
     for choices in law.needs:
         if not set(choices) & set(use):
@@ -123,7 +110,7 @@ def _needs_coefficient(stages: Sequence[Stage], model: StressModel, term: str) -
 
 def _as_tested(stages: Sequence[Stage]) -> Iterator[Caution]:
     changing = varying(stages, [*STRESSES, *CYCLING])
-    if not share_one_profile(stages):
+    if not share_one_profile(stages, changing):
         raise DataError(
             f"The groups ran at different stresses ({', '.join(changing)}), so say at which condition the lifetime is "
             f'wanted: set the use condition (option "use"), for example its {changing[0]}.'

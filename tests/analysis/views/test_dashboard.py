@@ -42,6 +42,12 @@ def test_contradiction_is_not_hidden_by_a_newer_study(db):
     assert (line.study.code, line.verdict.outcome) == ("hot", "contradicted")
 
 
+def test_one_subsystem_can_contradict_a_claim_but_not_support_it(db):
+    product_with_study("Modest", 5000, subsystem="LEDs")
+    product_with_study("Bold", 100_000, subsystem="LEDs")
+    assert {line.name: line.verdict.outcome for line in lines()} == {"Modest": "not-yet-shown", "Bold": "contradicted"}
+
+
 def test_page_reloads_only_when_a_headline_has_moved(analysed, client_as):
     client = client_as("manager")
     shown = client.get("/").context["shown"]

@@ -44,7 +44,6 @@ def test_lamp_that_stopped_early_or_missed_a_readout_stays_with_its_fellows(miss
         {200: 118, 400: 99, 600: 99},
     ],
 )
-@pytest.mark.filterwarnings("ignore:Group .* has no reading after the start")  # test_strays.py checks it
 def test_another_history_is_another_group(other):
     assert members(table(A=STEP_DOWN, B=other)) == [["A"], ["B"]]
 

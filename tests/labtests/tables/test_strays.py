@@ -2,7 +2,6 @@ import warnings
 
 import numpy as np
 import pandas as pd
-import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from labtests.tables.dataset import typed
@@ -23,9 +22,7 @@ def flat(missed, own_group=False):
 
 
 def test_lamp_that_missed_a_whole_first_stage_is_named():
-    with pytest.warns(UserWarning, match="lamp L3"):
-        dataset = read_dataset(flat(missed=(100, 200)))
-    [warning] = stray_groups(dataset)
+    [warning] = stray_groups(read_dataset(flat(missed=(100, 200))))
     assert "(lamp L3)" in warning
     assert "100 °C from 0 h" in warning
 
