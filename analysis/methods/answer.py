@@ -5,8 +5,10 @@ from typing import Any
 
 from analysis.methods.criterion import Criterion
 from analysis.methods.display import condition, lifetime, percent
+from analysis.methods.drawn import DrawnLives
 from analysis.methods.estimates import Estimates
-from analysis.methods.result import Caution, Estimate, Result
+from analysis.methods.result import Caution, Estimate, Forecast, Result
+from labtests.tables.errors import DataError
 
 
 def build_result(
@@ -18,6 +20,7 @@ def build_result(
     cautions: Sequence[Caution],
     details: dict[str, Any],
     log_likelihood: float | None = None,
+    forecast: Sequence[Forecast] = (),
 ) -> Result:
     options, model, life = estimates.options, estimates.model, estimates.life()
     blocks = {
@@ -39,7 +42,54 @@ def build_result(
         life=life,
         use=model.use,
         log_likelihood=log_likelihood,
+        forecast=list(forecast),
         warnings=list(cautions),
+        details=blocks,
+    )
+
+
+def build_drawn_result(
+    method: str,
+    lives: DrawnLives,
+    criterion: Criterion,
+    *,
+    parameters: dict[str, Estimate],
+    levels: Sequence[dict[str, float]],
+    interval_method: str,
+    cautions: Sequence[Caution],
+    details: dict[str, Any],
+    log_likelihood: float | None = None,
+    forecast: Sequence[Forecast] = (),
+) -> Result:
+    """`build_result` for a model with a life distribution of its own. `levels` are the tested stresses."""
+    model, life, warnings = lives.model, lives.life(), list(cautions)
+    blocks = {"criterion": criterion.to_dict(), **{key: block for key, block in details.items() if block is not None}}
+    if life["B1"].estimate is None and life["B1"].lower is None and not forecast:
+        raise DataError(
+            f"On the fitted paths hardly any lamp ever reaches {criterion.label}, so there is no lifetime. Check the "
+            "threshold and the use condition, try another path, or go on testing."
+        )
+    if life["B1"].estimate is not None:
+        blocks["cdf"] = lives.cdf()
+    if model.names and life["B10"].estimate is not None:
+        blocks["life_stress"] = lives.life_stress(levels)
+    if unreached := [name for name, found in life.items() if found.estimate is None]:
+        message = (
+            f"On the fitted paths too few lamps ever reach {criterion.label} to give {', '.join(unreached)}. That "
+            "rests on the shape of the path beyond the test, and does not show that they last for ever."
+        )
+        warnings.append(Caution("life-not-reached", message))
+    return Result(
+        method=method,
+        summary=summary(life, model.use, _event(criterion, blocks), lives.options.confidence),
+        confidence=lives.options.confidence,
+        interval_method=interval_method,
+        parameters=parameters,
+        life=life,
+        use=model.use,
+        log_likelihood=log_likelihood,
+        forecast=list(forecast),
+        warnings=warnings,
         details=blocks,
     )
 
@@ -50,17 +100,19 @@ def _event(criterion: Criterion, details: dict[str, Any]) -> str:
     event = f"reach {criterion.label}"
     if criterion.is_lumen:
         event = f"fall to {percent(criterion.threshold)} of their initial light"
-    return f"die or {event}" if any(lamp["basis"] == "died" for lamp in details["lamps"]) else event
+    return f"die or {event}" if any(lamp["basis"] == "died" for lamp in details.get("lamps", ())) else event
 
 
 def summary(life: dict[str, Estimate], use: dict[str, float], event: str, confidence: float) -> str:
     early, half = life["B10"], life["B50"]
-    interval = ""
+    place, interval = f"At {condition(use) or 'the test condition'}", ""
     if early.lower is not None and early.upper is not None:
         interval = f" ({percent(confidence)} interval {lifetime(early.lower)} to {lifetime(early.upper)})"
     elif early.lower is not None:
         interval = f" ({percent(confidence)} interval from {lifetime(early.lower)}, with no upper end)"
-    return (
-        f"At {condition(use) or 'the test condition'}, 10 % of lamps are expected to {event} by "
-        f"{lifetime(early.estimate or 0)}{interval}, and half by {lifetime(half.estimate or 0)}."
-    )
+    if early.estimate is None:
+        return f"{place}, the fitted paths give no time by which 10 % of lamps {event}{interval}."
+    rest = "but the fitted paths give no time for half"
+    if half.estimate is not None:
+        rest = f"and half by {lifetime(half.estimate)}"
+    return f"{place}, 10 % of lamps are expected to {event} by {lifetime(early.estimate)}{interval}, {rest}."

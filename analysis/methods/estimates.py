@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.engine.bounds import Bounds
 from analysis.engine.distributions import DISTRIBUTIONS, Distribution, Floats
@@ -16,10 +17,10 @@ from analysis.methods.profiles import StressModel
 from analysis.methods.result import B_LIVES, Estimate
 from labtests.tables.errors import DataError
 
-_CURVE_PROBABILITIES = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.035, *np.arange(1, 20) / 20, 0.97, 0.99, 0.999])
-_LINE_POINTS = 15
+CURVE_PROBABILITIES = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.035, *np.arange(1, 20) / 20, 0.97, 0.99, 0.999])
+LINE_POINTS = 15
 # About 5e21 h. A bound beyond this says only that there is none.
-_MAX_LOG_LIFE = 50
+MAX_LOG_LIFE = 50
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Estimates:
         return DISTRIBUTIONS[self.options.distribution]
 
     def life(self) -> dict[str, Estimate]:
-        return {name: _estimate(row) for name, row in zip(B_LIVES, self._b_lives, strict=True)}
+        return {name: estimate_of(row) for name, row in zip(B_LIVES, self._b_lives, strict=True)}
 
     def parameters(self) -> dict[str, Estimate]:
         """A fixed shape or coefficient has no bounds."""
@@ -52,26 +53,26 @@ class Estimates:
     def _parameters(self) -> dict[str, Estimate]:
         location, *slopes = self.pivots.linear(np.eye(len(self.pivots.parameters))[:-1], self.options.confidence)
         found = {
-            TRANSFORMS[name].coefficient: _estimate(row) for name, row in zip(self.model.names, slopes, strict=True)
+            TRANSFORMS[name].coefficient: estimate_of(row) for name, row in zip(self.model.names, slopes, strict=True)
         }
         sigma = self.pivots.sigma(self.options.confidence)
-        found[self.distribution.spread] = _estimate(
+        found[self.distribution.spread] = estimate_of(
             1 / sigma[[0, 2, 1]] if self.distribution.spread == "shape" else sigma
         )
-        return {**found, "scale": _estimate(_from_log(location))}
+        return {**found, "scale": estimate_of(_from_log(location))}
 
     def cdf(self) -> dict[str, Any]:
         """The time by which each share of lamps has failed in use, with its bounds."""
-        return {"probability": _CURVE_PROBABILITIES, **_columns(self._lives(_CURVE_PROBABILITIES))}
+        return {"probability": CURVE_PROBABILITIES, **columns_of(self._lives(CURVE_PROBABILITIES))}
 
     def life_stress(self, levels: Sequence[dict[str, float]]) -> dict[str, Any]:
         """B10 and the scale along the first modelled stress, from the test out to use, with the others as in use."""
         name = self.model.names[0]
         tested = [self.model.value(name, level) for level in (*levels, self.model.use)]
-        values = np.linspace(min(tested), max(tested), _LINE_POINTS)
+        values = np.linspace(min(tested), max(tested), LINE_POINTS)
         covariates = self.model.covariates([{**self.model.use, name: value} for value in values])
         z = {"scale": 0.0, "B10": self.distribution.family.quantile(B_LIVES["B10"])}
-        lines = {key: _columns(self._at(covariates, np.full(len(values), z[key]))) for key in z}
+        lines = {key: columns_of(self._at(covariates, np.full(len(values), z[key]))) for key in z}
         return {"stress": name, "values": values, **lines}
 
     @cached_property
@@ -89,10 +90,26 @@ class Estimates:
 def with_temperature_errors(
     pivots: Bounds, model: StressModel, levels: Sequence[dict[str, float]], lamps: Sequence[int], options: LifeOptions
 ) -> Bounds:
-    """Adds what an independent error in each distinct temperature, that of use included, would do to the line."""
+    free = pivots.covariance.diagonal()[:-1] > 0
+    shifts = temperature_shifts(pivots.parameters[:-1], free, model, levels, lamps, options)
+    return pivots if shifts is None else pivots.shifted(np.column_stack([shifts, np.zeros(len(shifts))]))
+
+
+def temperature_shifts(
+    line: Floats,
+    free: NDArray[np.bool_],
+    model: StressModel,
+    levels: Sequence[dict[str, float]],
+    lamps: Sequence[int],
+    options: LifeOptions,
+) -> Floats | None:
+    """What an independent error in each distinct temperature, that of use included, would do to the `line`.
+
+    That is log life in use, then the coefficients. Each row, one for each resample, is the estimate less the truth.
+    """
     name = next((name for name in model.names if TRANSFORMS[name] is ARRHENIUS), None)
     if name is None or not options.temperature_uncertainty_k:
-        return pivots
+        return None
     covariates = model.covariates(levels)
     stated, which = np.unique([level[name] for level in (*levels, model.use)], return_inverse=True)
     rng = np.random.default_rng([options.seed, 1])
@@ -100,13 +117,11 @@ def with_temperature_errors(
     true = TRANSFORMS[name].apply(stated + errors)[:, which]
     moved = np.tile(covariates, (len(errors), 1, 1))
     moved[:, :, model.names.index(name)] = true[:, :-1] - true[:, -1:]
-    line = pivots.parameters[:-1]
-    free = pivots.covariance.diagonal()[:-1] > 0
     log_scales = line[0] + covariates @ line[1:] - moved @ np.where(free, 0, line)[1:]
     refitted = np.tile(line, (len(errors), 1))
     weights = line_weights(moved[:, :, free[1:]], np.array(lamps, dtype=float))
     refitted[:, free] = (weights @ log_scales[:, :, None])[:, :, 0]
-    return pivots.shifted(np.column_stack([line - refitted, np.zeros(len(errors))]))
+    return line - refitted
 
 
 def as_dicts(estimates: dict[str, Estimate]) -> dict[str, dict[str, float | None]]:
@@ -114,12 +129,12 @@ def as_dicts(estimates: dict[str, Estimate]) -> dict[str, dict[str, float | None
 
 
 def _from_log(logs: Floats) -> Floats:
-    return np.exp(np.where(np.abs(logs) < _MAX_LOG_LIFE, logs, np.nan))
+    return np.exp(np.where(np.abs(logs) < MAX_LOG_LIFE, logs, np.nan))
 
 
-def _estimate(row: Floats) -> Estimate:
+def estimate_of(row: Floats) -> Estimate:
     return Estimate(*(float(value) if np.isfinite(value) else None for value in row))
 
 
-def _columns(rows: Floats) -> dict[str, Floats]:
+def columns_of(rows: Floats) -> dict[str, Floats]:
     return dict(zip(("estimate", "lower", "upper"), rows.T, strict=True))
