@@ -4,7 +4,8 @@ from typing import Any
 
 from analysis.charts import style
 from analysis.charts.style import Chart, Stored, Trace
-from analysis.methods.display import stress_values
+from analysis.methods.display import percent, stress_values
+from analysis.methods.table_cells import bounds_of
 
 # Above this, markers drawn as SVG make the page stutter, so readings are joined into one line a group.
 _MAX_MARKERS = 3000
@@ -27,7 +28,9 @@ def paths_chart(result: Stored) -> Chart:
         for index, (name, lamps) in enumerate(series.items())
         for trace in _traces(index, style.text(name), lamps, readings)
     ]
-    end_h = max(stage["end_h"] for stage in paths["profile"])
+    ahead = _forecasts_by_lamp(result)
+    data += [trace for index, (name, lamps) in enumerate(series.items()) for trace in _ahead(index, name, lamps, ahead)]
+    end_h = max([stage["end_h"] for stage in paths["profile"]] + [rows[-1]["at"] for rows in ahead.values()])
     label = result["details"]["criterion"]["label"]
     dashed = {"color": style.THRESHOLD, "dash": "dash", "width": 1.5}
     data.append(style.scatter([0, end_h], [paths["threshold"]] * 2, style.text(label), line=dashed, hoverinfo="name"))
@@ -43,6 +46,8 @@ def paths_chart(result: Stored) -> Chart:
     figure["layout"]["legend"]["itemsizing"] = "constant"
     shown = "Points are readings, and lines" if readings <= _MAX_MARKERS else "Grey lines are readings, coloured lines"
     caption = f"{shown} each lamp's fitted path. A lamp fails at the dashed line, {label}."
+    if ahead:
+        caption += f" Diamonds are forecasts, with their {percent(result['confidence'])} intervals."
     if paths["thinned"]:
         caption += " Only some readouts are drawn; all were used."
     return Chart("paths", "Decay curves", caption, figure)
@@ -79,6 +84,48 @@ def _traces(index: int, name: str, lamps: list[Stored], readings: int) -> list[T
     )
     x, y = _joined(lamps, "fit_hours"), _joined(lamps, "fit_values")
     return [measured, style.scatter(x, y, name, line=line, hoverinfo="skip", legendgroup=name, showlegend=crowded)]
+
+
+def _forecasts_by_lamp(result: Stored) -> dict[str, list[Stored]]:
+    ahead: dict[str, list[Stored]] = {}
+    for row in result.get("forecast") or []:
+        if row["estimate"] is not None:
+            ahead.setdefault(row["lamp"], []).append(row)
+    return ahead
+
+
+def _ahead(index: int, name: str, lamps: list[Stored], ahead: dict[str, list[Stored]]) -> list[Trace]:
+    """Each forecast with its interval, and a dotted line to it from the end of the lamp's path."""
+    points, joins = [], []
+    for lamp in lamps:
+        unit, rows = lamp.get("value_per_reading", 1), ahead.get(lamp["lamp"], [])
+        for row in rows:
+            value, lower, upper = (row["estimate"] if x is None else x for x in bounds_of(row))
+            points.append((row["at"], unit * value, unit * (value - lower), unit * (upper - value), lamp["lamp"]))
+        later = [(row["at"], unit * row["estimate"]) for row in rows if row["at"] > lamp["hours"][-1]]
+        joins += [(lamp["hours"][-1], (lamp["fit_values"] or lamp["values"])[-1]), *later, (None, None)]
+    if not points:
+        return []
+    x, y, below, above, names = zip(*points, strict=True)
+    faint, name = style.faded(style.colour(index), 0.45), style.text(name)
+    shared = {"legendgroup": name, "showlegend": False}
+    join_x, join_y = zip(*joins, strict=True)
+    return [
+        style.scatter(
+            join_x, join_y, name, line={"color": faint, "width": 1, "dash": "dot"}, hoverinfo="skip", **shared
+        ),
+        style.scatter(
+            x,
+            y,
+            name,
+            "markers",
+            marker={"color": style.colour(index), "symbol": "diamond-open", "size": 7},
+            error_y={"array": list(above), "arrayminus": list(below), "color": faint, "thickness": 1, "width": 3},
+            text=[style.text(lamp) for lamp in names],
+            hovertemplate="Lamp %{text}<br>forecast %{y:.4~g} at %{x:,} h<extra></extra>",
+            **shared,
+        ),
+    ]
 
 
 def _stages(profiles: dict[str, list[Stored]]) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

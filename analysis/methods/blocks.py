@@ -9,6 +9,7 @@ from analysis.engine.distributions import Distribution, Floats
 from analysis.engine.nonparametric import plotting_positions
 from analysis.engine.ranks import median_ranks
 from analysis.methods.criterion import Criterion
+from analysis.methods.forecasts import reading_unit
 from analysis.methods.profiles import Stage, StressModel
 from analysis.methods.traces import Trace
 
@@ -74,7 +75,7 @@ def paths_block(
     model: StressModel,
     criterion: Criterion,
 ) -> dict[str, Any] | None:
-    """`fitted` gives each lamp's path, as ratios at given hours. Values are in the unit of `title`."""
+    """`fitted` gives each lamp's path at given hours, in the unit of `Trace.values`. The block's is `title`."""
     if not any(len(trace.hours) for trace in traces):
         return None
     unit = 100 if criterion.is_lumen else 1
@@ -83,10 +84,11 @@ def paths_block(
     for stage in stages:
         steps.setdefault(stage.group, []).append(stage.start_h)
     lamps = []
-    for trace, path in zip(traces, fitted, strict=True):
+    reading, factors = reading_unit(traces, criterion)
+    for trace, path, factor in zip(traces, fitted, factors, strict=True):
         if not len(trace.hours):
             continue
-        kept, scale = _spread_out(len(trace.hours), most), unit * trace.initial
+        kept = _spread_out(len(trace.hours), most)
         times = np.union1d(np.linspace(0, trace.hours[-1], min(most, 25)), steps[trace.group])
         times = times[times <= trace.hours[-1]]
         lamps.append(
@@ -94,13 +96,15 @@ def paths_block(
                 "lamp": trace.lamp,
                 "group": trace.group,
                 "hours": _rounded(np.append(0, trace.hours[kept])),
-                "values": _rounded(scale * np.append(1, trace.ratios[kept])),
+                "values": _rounded(unit * np.append(trace.initial, trace.values[kept])),
                 "fit_hours": _rounded(times) if path else [],
-                "fit_values": _rounded(scale * path(times)) if path else [],
+                "fit_values": _rounded(unit * path(times)) if path else [],
+                "value_per_reading": unit / factor,
             }
         )
     return {
         "title": criterion.column.title,
+        "reading_title": reading.title,
         "threshold": unit * criterion.threshold,
         "thinned": any(len(trace.hours) > most for trace in traces),
         "profile": [

@@ -72,13 +72,17 @@ def about_lamps(traces: Sequence[Trace], criterion: Criterion, no_decay: Sequenc
             f"No decay stands out from the noise for {lamp_list(no_decay)}. Such lamps count as still working when "
             "last read (censored), which errs towards a shorter life.",
         )
-    covered = [np.log(trace.ratios[-1]) / np.log(trace.target) for trace in traces if len(trace.hours)]
+    covered = [_share_covered(trace) for trace in traces if len(trace.hours)]
     if covered and (share := max(float(np.median(covered)), 0)) < 1 / MAX_PROJECTION:
         yield Caution(
             "time-extrapolation",
             f"The typical lamp has gone only {100 * share:.0f} % of the way to {criterion.label}, so its path is "
             f"projected more than {MAX_PROJECTION} times as far as it was watched. Go on testing.",
         )
+
+
+def _share_covered(trace: Trace) -> float:
+    return float(np.log(trace.ratios[-1]) / np.log(trace.target) if trace.has_ratios else trace.loss[-1] / trace.limit)
 
 
 def about_model(estimates: Estimates, levels: Sequence[dict[str, float]]) -> Iterator[Caution]:

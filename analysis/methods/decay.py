@@ -26,7 +26,7 @@ from analysis.methods.options import DegradationOptions
 from analysis.methods.profiles import Stage, StressModel, merged, stages_begun, stress_model, varying
 from analysis.methods.reference import compare_with_reference
 from analysis.methods.result import Result
-from analysis.methods.traces import MIN_LAMPS, read_traces
+from analysis.methods.traces import MIN_LAMPS, read_traces, require_ratios
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
@@ -49,6 +49,7 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
     progress(0, "Fitting each lamp's path")
     criterion = choose_criterion(dataset, options)
     traces, cautions = read_traces(dataset, criterion)
+    require_ratios(traces, criterion, "The exponential path", "Choose another path.")
     stages = stages_begun(dataset, traces)
     _require_constant_stress(stages, options)
     model, stress_cautions = stress_model(stages, options.use)
@@ -85,7 +86,12 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
             dataset.reference, estimates, stages[0], criterion, find_lives, path.formula
         )
         cautions += doubts
-    curves = [None if life.parameters is None else partial(path.ratio, life.parameters) for life in lives]
+    curves = [
+        None
+        if life.parameters is None
+        else partial(lambda life, hours: life.trace.initial * path.ratio(life.parameters, hours), life)
+        for life in lives
+    ]
     details = {
         "path": options.path,
         "stages": blocks,

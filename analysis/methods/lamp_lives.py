@@ -74,7 +74,7 @@ def lamp_lives(
 
 def no_decay_error(traces: Sequence[Trace], criterion: Criterion, decaying: int) -> DataError:
     """Why lamps that hardly move towards the threshold give no lifetime."""
-    moves = [criterion.sign * np.log(trace.ratios[-1]) for trace in traces if len(trace.hours)]
+    moves = [trace.loss[-1] / trace.limit for trace in traces if len(trace.hours)]
     what = "flux" if criterion.is_lumen else f'"{criterion.quantity}"'
     if moves and np.median(moves) < -SMALLEST_CHANGE:
         away = "rising" if criterion.direction == "falling" else "falling"

@@ -1,6 +1,7 @@
 """The options that methods share."""
 
-from typing import Literal, Self
+import re
+from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -10,6 +11,8 @@ from analysis.methods.base import Options
 from labtests.tables.columns import STRESSES
 
 _MIN_TAIL_RESAMPLES = 5
+MAX_FORECASTS = 20
+MAX_FORECAST_H = 1e7
 
 
 class LifeOptions(Options):
@@ -73,20 +76,55 @@ class LifeOptions(Options):
 class DegradationOptions(LifeOptions):
     """For every method in which a lamp fails when a reading reaches a threshold."""
 
-    quantity: str = Field(
-        "maintenance",
+    quantity: str | None = Field(
+        None,
         min_length=1,
         title="Quantity",
-        description="The reading that decides failure. Lumen maintenance comes from flux or maintenance columns.",
+        description="The reading that decides failure. If empty, lumen maintenance (from flux or maintenance "
+        "columns), or else the table's only quantity.",
     )
     threshold: float | None = Field(
         None,
         title="Threshold",
         description="For lumen maintenance, a fraction of the initial flux (0.7 if empty); otherwise in the "
-        "quantity's own unit.",
+        "quantity's own unit (0.007 for delta_uv if empty).",
     )
     direction: Literal["falling", "rising"] | None = Field(
         None,
         title="Direction",
         description="Whether the reading falls or rises to the threshold. If empty, the initial readings decide.",
     )
+
+
+class ForecastOptions(Options):
+    """A mixin for every method that follows each lamp's path."""
+
+    forecast_at: list[float] | None = Field(
+        None,
+        title="Forecast at (h)",
+        description="Hours under test, one or several, at which to forecast each lamp's reading. A lamp stays at its "
+        "last stress.",
+    )
+
+    @field_validator("forecast_at", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: Any) -> Any:
+        if given is None:
+            return None
+        times = []
+        for each in given if hasattr(given, "__iter__") and not isinstance(given, str) else [given]:
+            if isinstance(each, str) and re.search(r"(?<!\d)\d{1,2},\d{3}(?!\d)|,0\d\d", each):
+                raise ValueError(f'"{each}" could be one time or several. Write 10000, or 3000 6000 with a space.')
+            times += re.findall(r"[^\s,;]+", each) if isinstance(each, str) else [each]
+        return times
+
+    @field_validator("forecast_at")
+    @classmethod
+    def _in_order(cls, times: list[float] | None) -> list[float] | None:
+        if not times:
+            return None
+        if wrong := [time for time in times if not 0 < time <= MAX_FORECAST_H]:
+            raise ValueError(f"{wrong[0]:g} is not a time under test above 0 and up to {MAX_FORECAST_H:,.0f} h.")
+        if len(set(times)) > MAX_FORECASTS:
+            raise ValueError(f"Give at most {MAX_FORECASTS} times.")
+        return sorted(set(times))

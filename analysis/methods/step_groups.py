@@ -37,6 +37,9 @@ class GroupData:
         spent = exposure(hours, self.starts_h)
         return np.exp(self.sign * np.where(spent > 0, spent * self.stepped.rates.rate[lamp], 0).sum(axis=1))
 
+    def values(self, lamp: int, hours: Floats) -> Floats:
+        return self.traces[lamp].initial * self.ratios(lamp, hours)
+
     def path_fits(self) -> list[PathFit]:
         fits = []
         for lamp, trace in enumerate(self.traces):

@@ -26,7 +26,7 @@ from analysis.methods.reference import compare_with_reference
 from analysis.methods.result import Caution, Result
 from analysis.methods.step_blocks import stage_and_lamp_blocks
 from analysis.methods.step_groups import GroupData, fit_group
-from analysis.methods.traces import Trace, read_traces
+from analysis.methods.traces import Trace, read_traces, require_ratios
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
@@ -60,6 +60,7 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
     progress(0, "Fitting each lamp's rate in each stage")
     criterion = choose_criterion(dataset, options)
     traces, cautions = read_traces(dataset, criterion)
+    require_ratios(traces, criterion, "Step-stress", "Use the method mixed-effects or wiener.")
     stages = stages_begun(dataset, traces)
     model, stress_cautions = stress_model(stages, options.use)
     if not model.names:
@@ -103,7 +104,7 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
             dataset.reference, estimates, stages[0], criterion, find_lives, _PATH.formula
         )
         cautions += doubts
-    curves = [partial(group.ratios, lamp) for group in groups for lamp in range(len(group.traces))]
+    curves = [partial(group.values, lamp) for group in groups for lamp in range(len(group.traces))]
     details = {
         "model": options.model,
         "stages": blocks,

@@ -7,7 +7,7 @@ from analysis.methods.blocks import paths_block
 from analysis.methods.criterion import choose_criterion
 from analysis.methods.options import DegradationOptions
 from analysis.methods.profiles import StressModel, stages_begun
-from analysis.methods.traces import _from_readings
+from analysis.methods.traces import traces_from_readings
 from labtests.tables.columns import TEMPERATURES
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
@@ -18,7 +18,7 @@ def preview(dataset: Dataset, options: Mapping[str, Any]) -> dict[str, Any] | No
     asked = {name: options[name] for name in ("quantity", "threshold", "direction") if options.get(name) is not None}
     try:
         criterion = choose_criterion(dataset, DegradationOptions(**asked))
-        traces = [trace for trace in _from_readings(dataset, criterion) if len(trace.hours)]
+        traces = [trace for trace in traces_from_readings(dataset, criterion) if len(trace.hours)]
     except DataError:  # the run's own error says what is wrong
         return None
     if not traces:

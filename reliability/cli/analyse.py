@@ -17,6 +17,7 @@ from analysis.methods.tables import Table, tables_for
 from labtests.tables.errors import DataError
 
 _WIDTH = 100
+_EACH_LAMP = ("lamps", "remaining-life")
 _TABLES = {
     "stages": "the stress profile of each group",
     "failures": "lamps that died or were withdrawn",
@@ -91,7 +92,9 @@ def _add_arguments(parser: argparse.ArgumentParser, method: Method[Any]) -> None
     for name, field in method.options.model_fields.items():
         _add_option(parser, name, field)
     parser.add_argument("--json", action="store_true", default=False, help="print the whole result as JSON")
-    parser.add_argument("--each-lamp", action="store_true", default=False, help="add each lamp's life to the report")
+    parser.add_argument(
+        "--each-lamp", action="store_true", default=False, help="add each lamp's life and remaining life"
+    )
 
 
 def _add_option(parser: argparse.ArgumentParser, name: str, field: FieldInfo) -> None:
@@ -99,6 +102,9 @@ def _add_option(parser: argparse.ArgumentParser, name: str, field: FieldInfo) ->
     kind, meaning = field.annotation, (field.description or "").replace("%", "%%")
     if get_origin(kind) is dict:
         parser.add_argument(_flag(name), action=_Pairs, metavar="NAME=VALUE", help=f"{meaning} Repeat for each.")
+        return
+    if any(get_origin(part) is list for part in (kind, *get_args(kind))):
+        parser.add_argument(_flag(name), nargs="+", action="extend", metavar="VALUE", help=meaning)
         return
     if field.default is not None:
         meaning += f" Default: {str(field.default).lower()}."
@@ -121,7 +127,7 @@ def _report(result: Mapping[str, Any], *, each_lamp: bool) -> str:
         textwrap.fill(f"Warning ({warning['code']}): {warning['message']}", _WIDTH, subsequent_indent="  ")
         for warning in result["warnings"]
     ]
-    tables = [_table(table) for table in tables_for(result) if each_lamp or table.key != "lamps"]
+    tables = [_table(table) for table in tables_for(result) if each_lamp or table.key not in _EACH_LAMP]
     return "\n\n".join([textwrap.fill(result["summary"], _WIDTH), *warnings, *tables])
 
 
