@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.engine.distributions import DISTRIBUTIONS
-from analysis.methods import failure_tables
+from analysis.methods import failure_tables, forecast_tables
 from analysis.methods.display import condition, percent
 from analysis.methods.result import B_LIVES
 from analysis.methods.table_cells import (
@@ -54,7 +54,16 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
 
 def tables_for(result: Stored) -> list[Table]:
     """The tables for which `result`, as `Result.to_dict` gives it, has the figures."""
-    builders = (_lives, _reference, _parameters, *failure_tables.BUILDERS, _stages, _lamps, _diagnostics)
+    builders = (
+        _lives,
+        _reference,
+        _parameters,
+        *failure_tables.BUILDERS,
+        _stages,
+        _lamps,
+        *forecast_tables.BUILDERS,
+        _diagnostics,
+    )
     tables = (build(result) for build in builders)
     return [table for table in tables if table.rows]
 
