@@ -2,6 +2,7 @@
 
 from analysis.charts.arrhenius import arrhenius_chart
 from analysis.charts.cdf import cdf_chart
+from analysis.charts.cycling import cycle_lives_chart, first_part_chart, second_part_chart
 from analysis.charts.modes import modes_chart, pareto_chart
 from analysis.charts.paths import paths_chart
 from analysis.charts.probability import probability_chart
@@ -12,6 +13,9 @@ from analysis.charts.timeline import timeline_chart
 __all__ = ["Chart", "charts_for"]
 
 _CHARTS = (
+    (first_part_chart, ("cycling_parts",)),
+    (second_part_chart, ("cycling_parts",)),
+    (cycle_lives_chart, ("cycling_parts",)),
     (paths_chart, ("paths", "criterion")),
     (timeline_chart, ("timeline",)),
     (probability_chart, ("cdf", "distribution")),

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.engine.distributions import DISTRIBUTIONS
-from analysis.methods import failure_tables, forecast_tables
+from analysis.methods import cycling_tables, failure_tables, forecast_tables
 from analysis.methods.display import condition, percent
 from analysis.methods.result import B_LIVES
 from analysis.methods.table_cells import (
@@ -28,6 +28,12 @@ _PARAMETERS = {
     "cycle_range_exponent": ("Exponent of cycle range", ""),
     "cycle_rate_exponent": ("Exponent of cycles a day", ""),
     "temperature_exponent": ("Exponent of absolute temperature", ""),
+    "n": ("Exponent n of the temperature swing", ""),
+    "a": ("Thermal coefficient a", " K"),
+    "esr_n": ("Capacitor: exponent n of the temperature swing", ""),
+    "esr_a": ("Capacitor: thermal coefficient a", " K"),
+    "esr_shape": ("Capacitor: shape", ""),
+    "esr_sigma": ("Capacitor: sigma of log life", ""),
     "shape": ("Shape", ""),
     "sigma": ("Sigma of log life", ""),
 }
@@ -56,6 +62,7 @@ def tables_for(result: Stored) -> list[Table]:
     """The tables for which `result`, as `Result.to_dict` gives it, has the figures."""
     builders = (
         _lives,
+        *cycling_tables.BUILDERS,
         _reference,
         _parameters,
         *failure_tables.BUILDERS,
