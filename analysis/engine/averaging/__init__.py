@@ -1,0 +1,1 @@
+"""Path laws weighed by their forecasts, and averaged. docs/methods/auto.md has the mathematics."""
