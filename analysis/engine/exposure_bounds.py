@@ -12,9 +12,9 @@ from analysis.engine.exposure_likelihood import ExposureLikelihood, climb
 from analysis.engine.exposure_times import SteppedTest
 from analysis.engine.fit import Fit
 from analysis.engine.intervals import LARGE_SAMPLE_FAILURES, IntervalKind
+from analysis.engine.profile import MAX_NARROWING, MAX_SCORE_CONDITION
 
 _VALUES_PER_BATCH = 200_000
-_MAX_SCORE_CONDITION = 1e8
 # A search with less than this to gain has found the profile's height, even if that lies at infinity.
 _LEVELLED = 1e-3
 
@@ -67,7 +67,7 @@ class _Profile:
         if not corrected:
             return root
         correction = np.log(self._departure(ends.parameters[best], ends.information[best], along) / root) / root
-        return root + np.where(ends.summit[best] & np.isfinite(correction), correction, 0)
+        return root + np.where(ends.summit[best] & np.isfinite(correction), correction.clip(max=MAX_NARROWING), 0)
 
     def _starts(self, weights: Floats, values: Floats) -> list[Floats]:
         """Points that meet each constraint: where the covariance points, and with sigma widened for the misfit."""
@@ -115,4 +115,4 @@ class _Profile:
         count = self.likelihood.count
         scores = self.likelihood.by_row()(np.tile(self.estimate, (len(count), 1)))[1].T[self.model.free]
         spread = np.linalg.eigvalsh(scores * count @ scores.T)
-        return scores if spread[0] > max(spread[-1], 1) / _MAX_SCORE_CONDITION else None
+        return scores if spread[0] > max(spread[-1], 1) / MAX_SCORE_CONDITION else None

@@ -12,6 +12,8 @@ from analysis.engine.newton import maximise
 
 # Lives that agree to six figures differ only by rounding.
 _NO_SPREAD = 1e-6
+# Inspections in which failures do not grow with time peak at 1/sigma = 0, which is no life distribution.
+_MIN_PRECISION = 1e-6
 
 
 class NoEstimateError(ValueError):
@@ -138,6 +140,7 @@ def fit_lives(
     likelihood = Likelihood(distribution.family, rows, weight, exact, bracketed, width / scale[:, None])
     point, value, information, exists = maximise(likelihood, start, free)
 
+    exists &= point[:, 0] > _MIN_PRECISION
     point[~exists], information[~exists] = np.nan, np.eye(point.shape[1])
     fitted_sigma = scale / point[:, 0]
     places = [0, *(column + 1 for column in estimated)]

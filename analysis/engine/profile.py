@@ -19,9 +19,9 @@ from analysis.engine.newton import maximise
 _VALUES_PER_BATCH = 200_000
 # The scores should vary as much as the information says. A level with one or two lamps leaves them almost still.
 _MIN_SCORE_VARIANCE = 0.3
-_MAX_SCORE_CONDITION = 1e8
+MAX_SCORE_CONDITION = 1e8
 # With hardly more failures than parameters the correction can run away. It may widen an interval, but not collapse it.
-_MAX_NARROWING = 0.5
+MAX_NARROWING = 0.5
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Profile:
         point = np.where(exists[:, None], (plane @ point[:, :, None])[:, :, 0], self._estimate)
         departure = self._departure(point, plane[:, :, free]) / np.sqrt(np.linalg.det(information[:, free, free]))
         correction = np.log(departure / root) / root
-        return root + np.where(np.isfinite(correction), correction.clip(max=_MAX_NARROWING), 0)
+        return root + np.where(np.isfinite(correction), correction.clip(max=MAX_NARROWING), 0)
 
     def _planes(self, weights: Floats, values: Floats) -> tuple[Floats, Floats, slice]:
         """For each constraint a matrix from its own coordinates to the parameters, a start, and which may move."""
@@ -169,7 +169,7 @@ class Profile:
         spread = np.linalg.eigvalsh(scores * self.count @ scores.T)
         of_coefficients = scores[1 - self._free.start :]
         varied = np.linalg.eigvalsh(of_coefficients * self.count @ of_coefficients.T)[0] > _MIN_SCORE_VARIANCE
-        return scores if varied and spread[0] > spread[-1] / _MAX_SCORE_CONDITION else None
+        return scores if varied and spread[0] > spread[-1] / MAX_SCORE_CONDITION else None
 
     @property
     def correctable(self) -> bool:

@@ -152,3 +152,8 @@ def test_time_unit_row_order_and_counts_do_not_matter(name, unit, random):
     random.shuffle(rows)
     other = fit_life(DISTRIBUTIONS[name], unit * LAST_OK[rows], unit * FAILED_BY[rows], covariates=STRESS[rows])
     assert other.parameters - [np.log(unit), 0, 0] == pytest.approx(fit.parameters, rel=1e-6)
+
+
+def test_inspections_whose_share_failed_does_not_grow_have_no_estimate():
+    with pytest.raises(NoEstimateError):
+        fit_life(DISTRIBUTIONS["weibull"], [10, 0, 20, 0], [INF, 10, INF, 20])
