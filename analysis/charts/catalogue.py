@@ -2,6 +2,7 @@
 
 from analysis.charts.arrhenius import arrhenius_chart
 from analysis.charts.cdf import cdf_chart
+from analysis.charts.cutoff import cutoff_chart, cutoff_error_chart
 from analysis.charts.cycling import cycle_lives_chart, first_part_chart, second_part_chart
 from analysis.charts.modes import modes_chart, pareto_chart
 from analysis.charts.paths import paths_chart
@@ -13,6 +14,8 @@ from analysis.charts.timeline import timeline_chart
 __all__ = ["Chart", "charts_for"]
 
 _CHARTS = (
+    (cutoff_chart, ("cutoff",)),
+    (cutoff_error_chart, ("cutoff",)),
     (first_part_chart, ("cycling_parts",)),
     (second_part_chart, ("cycling_parts",)),
     (cycle_lives_chart, ("cycling_parts",)),

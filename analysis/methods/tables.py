@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.engine.distributions import DISTRIBUTIONS
-from analysis.methods import cycling_tables, failure_tables, forecast_tables
+from analysis.methods import cutoff_tables, cycling_tables, failure_tables, forecast_tables
 from analysis.methods.display import condition, percent
 from analysis.methods.result import B_LIVES
 from analysis.methods.table_cells import (
@@ -61,6 +61,7 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
 def tables_for(result: Stored) -> list[Table]:
     """The tables for which `result`, as `Result.to_dict` gives it, has the figures."""
     builders = (
+        *cutoff_tables.BUILDERS,
         _lives,
         *cycling_tables.BUILDERS,
         _reference,

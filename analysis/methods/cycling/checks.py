@@ -33,8 +33,8 @@ def about_factor(found: InUse, use: dict[str, float]) -> Iterator[Caution]:
     if factor.inflation > _MAX_INFLATION:
         message = (
             f"For the {name}, swing and peak temperature move together over the conditions (variance inflation "
-            f"{significant(factor.inflation)}), so n and a are ill-conditioned: small errors in a rate or a temperature "
-            "change them greatly. Add a condition with another swing at the same peak."
+            f"{significant(factor.inflation)}), so n and a are ill-conditioned: small errors in a rate or a "
+            "temperature change them greatly. Add a condition with another swing at the same peak."
         )
         yield Caution("ill-conditioned", message)
     for key, code, cause in (
