@@ -1,0 +1,1 @@
+"""Non-linear mixed-effects degradation on the accelerated clock: `fit.fit_mixed`, then `draws.draw_posterior`."""
