@@ -58,10 +58,10 @@ def refresh_headline(sender: type[Study], study: Study, **kwargs: Any) -> None:
     """See to it that a headline run is waiting. The study's row must be locked."""
     now = timezone.now()
     queued = study.runs.filter(is_headline=True, state=State.QUEUED)
-    waiting = queued.only("created_at", "study").first()
-    if waiting and queued.update(due_at=min(now + QUIET, waiting.created_at + LONGEST_WAIT)):
+    newest = study.runs.filter(is_headline=True).values_list("state", "created_at").first()
+    if newest and newest[0] == State.QUEUED and queued.update(due_at=min(now + QUIET, newest[1] + LONGEST_WAIT)):
         return
-    if _has_data(study) or study.runs.filter(is_headline=True).exists():
+    if newest or _has_data(study):
         Headline.objects.get_or_create(study=study)
         wake_on_commit(AnalysisRun.objects.create(study=study, is_headline=True, due_at=now + QUIET))
 

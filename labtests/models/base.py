@@ -1,6 +1,6 @@
 """What all records share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 from django.db import models
@@ -21,6 +21,13 @@ class Record(models.Model):
 
     class Meta:
         abstract = True
+
+    def get_constraints(self) -> list[tuple[type[models.Model], Sequence[models.BaseConstraint]]]:
+        """Those that validation checks, at a query each. Fields check their own limits and choices."""
+        return [
+            (model, [each for each in constraints if not each.name.endswith(("_limits", "_known"))])
+            for model, constraints in super().get_constraints()
+        ]
 
     def owning_study(self) -> "Study | None":
         return None
