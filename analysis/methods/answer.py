@@ -100,7 +100,8 @@ def _event(criterion: Criterion, details: dict[str, Any]) -> str:
     event = f"reach {criterion.label}"
     if criterion.is_lumen:
         event = f"fall to {percent(criterion.threshold)} of their initial light"
-    return f"die or {event}" if any(lamp["basis"] == "died" for lamp in details.get("lamps", ())) else event
+    died = any(lamp["basis"] == "died" for lamp in details.get("lamps", ()))
+    return f"die or {event}" if died or details.get("process", {}).get("deaths") else event
 
 
 def summary(life: dict[str, Estimate], use: dict[str, float], event: str, confidence: float) -> str:

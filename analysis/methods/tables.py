@@ -6,6 +6,7 @@ from typing import Any
 from analysis.engine.distributions import DISTRIBUTIONS
 from analysis.methods import cutoff_tables, cycling_tables, failure_tables, forecast_tables
 from analysis.methods.display import condition, percent
+from analysis.methods.process import tables as process_tables
 from analysis.methods.result import B_LIVES
 from analysis.methods.table_cells import (
     MISSING,
@@ -53,6 +54,7 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "residual_sd": ("Scatter of readings about the paths", lambda sd: f"{100 * sd:.3f} %"),
     "common_shape_p": ("Test of a common shape", "p = {:.2g}".format),
     "stress_law_p": ("Test of the life-stress model", "p = {:.2g}".format),
+    **process_tables.DIAGNOSTICS,
     "resamples": ("Simulated repeats", "{:,}".format),
     "resamples_fitted": ("Repeats that gave an estimate", "{:,}".format),
 }
@@ -65,6 +67,7 @@ def tables_for(result: Stored) -> list[Table]:
         _lives,
         *cycling_tables.BUILDERS,
         _reference,
+        _designs,
         _parameters,
         *failure_tables.BUILDERS,
         _stages,
@@ -91,7 +94,13 @@ def _lives(result: Stored) -> Table:
     return Table("lives", title, ["Life", "Lamps failed", *interval_columns(result)], rows, note)
 
 
+def _designs(result: Stored) -> Table:
+    return process_tables.designs(result, _PARAMETERS)
+
+
 def _parameters(result: Stored) -> Table:
+    if block_of(result, "process"):
+        return process_tables.process_parameters(result, _PARAMETERS)
     found, rows = result["parameters"], []
     for name in [*(name for name in _PARAMETERS if name in found), *sorted(set(found) - set(_PARAMETERS))]:
         label, unit = _PARAMETERS.get(name, (name.replace("_", " ").capitalize(), ""))
