@@ -62,7 +62,7 @@ def draw(
     for _ in range(_PILOT_ROUNDS):
         points, weights = _weighted(density, centre, root, limits, _PILOT_DRAWS, rng)
         # Few effective points say little about the shape, so the last proposal keeps a share.
-        trust = 1 / (1 + 3 * len(mode) * (weights @ weights))
+        trust = 1 / (1 + 3 * len(centre) * (weights @ weights))
         moved = points - weights @ points
         centre = centre + trust * (weights @ points - centre)
         root = np.linalg.cholesky(trust * (weights * moved.T) @ moved + (1 - trust) * root @ root.T)
