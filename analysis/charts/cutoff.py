@@ -43,7 +43,7 @@ def cutoff_error_chart(result: Stored) -> Chart:
     block, unit = result["details"]["cutoff"], style.time_unit(result)
     cuts, allowed = block["cuts"], block["tolerance_pct"]
     end = 1.04 * cuts[-1]["at"]
-    shade = {"fill": "toself", "fillcolor": style.faded(style.REFERENCE, 0.18), "line": {"width": 0}}
+    shade: dict[str, Any] = {"fill": "toself", "fillcolor": style.faded(style.REFERENCE, 0.18), "line": {"width": 0}}
     data = [
         style.scatter([0, end, end, 0], [-allowed, -allowed, allowed, allowed], f"Within {allowed:g} %", **shade)
         | {"hoverinfo": "skip"},

@@ -14,12 +14,18 @@ from analysis.methods.options import ForecastOptions
 from labtests.tables.columns import STRESSES
 
 MAX_CUTOFFS = 30
+# A study fills these in from its failure criterion, whichever method is repeated.
+_CRITERION = ("quantity", "threshold", "direction")
 _REPEATABLE = [get_method(name) for name in NAMES if name != "cutoff"]
 
 
 def _kinds(field: FieldInfo) -> list[Any]:
     kind = field.annotation
     return [each for each in get_args(kind) if each is not NoneType] if NoneType in get_args(kind) else [kind]
+
+
+def _is_list(field: FieldInfo) -> bool:
+    return any(get_origin(kind) is list for kind in _kinds(field))
 
 
 def _borrowed_field(name: str, takers: list[Method[Any]]) -> tuple[Any, Any]:
@@ -32,10 +38,10 @@ def _borrowed_field(name: str, takers: list[Method[Any]]) -> tuple[Any, Any]:
     scope = "" if len(takers) == len(_REPEATABLE) else f" For {', '.join(method.name for method in takers)}."
     text = {"title": first.title, "description": f"{first.description}{scope}"}
     if name == "use":
-        return dict[str, float], Field(default_factory=dict, **text)  # type: ignore[call-overload]
+        return dict[str, float], Field(default_factory=dict, **text)
     if first.annotation is bool:  # a tick box cannot be empty
-        return bool, Field(first.default, **text)  # type: ignore[call-overload]
-    return reduce(or_, [*kinds, None]), Field(None, **text)  # type: ignore[call-overload]
+        return bool, Field(first.default, **text)
+    return reduce(or_, [*kinds, None]), Field(None, **text)
 
 
 def _borrowed_fields() -> dict[str, Any]:
@@ -47,12 +53,13 @@ def _borrowed_fields() -> dict[str, Any]:
 
 
 if TYPE_CHECKING:
-    _Borrowed, _Name = Options, str
+    _Borrowed = Options
+    _Name = str
 else:
     _Borrowed = create_model("_Borrowed", __base__=Options, **_borrowed_fields())
     _Name = Literal[tuple(method.name for method in _REPEATABLE)]
 
-_LISTS = [name for name, field in _Borrowed.model_fields.items() if list in map(get_origin, _kinds(field))]
+_LISTS = [name for name, field in _Borrowed.model_fields.items() if _is_list(field)]
 
 
 class CutoffOptions(_Borrowed):
@@ -89,7 +96,12 @@ class CutoffOptions(_Borrowed):
             value, taken = getattr(self, name), name in method.options.model_fields
             if name in self.model_fields_set and value not in (None, {}) and (taken or value != field.default):
                 given[name] = value
-        return given
+        return {name: value for name, value in given.items() if name not in self.unused_by(method)}
+
+    def unused_by(self, method: Method[Any]) -> list[str]:
+        """The parts of a failure criterion that were given, though `method` takes none."""
+        taken = method.options.model_fields
+        return [name for name in _CRITERION if getattr(self, name) is not None and name not in taken]
 
     @field_validator("cutoffs", *_LISTS, mode="before")
     @classmethod

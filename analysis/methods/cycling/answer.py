@@ -26,7 +26,8 @@ _NO_INTERVAL = "none: the readings do not show how lamps scatter"
 def run(dataset: Dataset, options: CyclingOptions, progress: Progress) -> Result:
     progress(0, "Fitting each lamp's path")
     parts, conditions = choose_parts(dataset, options), tested_conditions(dataset)
-    wears, doubts = [], []
+    wears: list[Wear] = []
+    doubts: list[Caution] = []
     for part in parts:
         paths, unread = read_paths(dataset, part)
         wears.append(Wear.of(part, paths, conditions))
