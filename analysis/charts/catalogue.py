@@ -5,6 +5,7 @@ from analysis.charts.cdf import cdf_chart
 from analysis.charts.cutoff import cutoff_chart, cutoff_error_chart
 from analysis.charts.cycling import cycle_lives_chart, first_part_chart, second_part_chart
 from analysis.charts.increments import increment_probability_chart, increments_chart
+from analysis.charts.mixed import lamp_effects_chart, reading_residuals_chart
 from analysis.charts.modes import modes_chart, pareto_chart
 from analysis.charts.paths import paths_chart
 from analysis.charts.probability import probability_chart
@@ -25,6 +26,8 @@ _CHARTS = (
     (probability_chart, ("cdf", "distribution")),
     (arrhenius_chart, ("life_stress",)),
     (cdf_chart, ("cdf",)),
+    (reading_residuals_chart, ("reading_residuals", "paths")),
+    (lamp_effects_chart, ("lamp_effects", "paths")),
     (increments_chart, ("increments", "paths")),
     (increment_probability_chart, ("increments",)),
     (pareto_chart, ("pareto",)),

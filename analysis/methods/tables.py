@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.engine.distributions import DISTRIBUTIONS
-from analysis.methods import cutoff_tables, cycling_tables, failure_tables, forecast_tables
+from analysis.methods import cutoff_tables, cycling_tables, failure_tables, forecast_tables, mixed_tables
 from analysis.methods.display import condition, percent
 from analysis.methods.process import tables as process_tables
 from analysis.methods.result import B_LIVES
@@ -55,6 +55,7 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "common_shape_p": ("Test of a common shape", "p = {:.2g}".format),
     "stress_law_p": ("Test of the life-stress model", "p = {:.2g}".format),
     **process_tables.DIAGNOSTICS,
+    **mixed_tables.DIAGNOSTICS,
     "resamples": ("Simulated repeats", "{:,}".format),
     "resamples_fitted": ("Repeats that gave an estimate", "{:,}".format),
 }
@@ -99,6 +100,8 @@ def _designs(result: Stored) -> Table:
 
 
 def _parameters(result: Stored) -> Table:
+    if block_of(result, "lamp_effects"):
+        return mixed_tables.mixed_parameters(result, _PARAMETERS)
     if block_of(result, "process"):
         return process_tables.process_parameters(result, _PARAMETERS)
     found, rows = result["parameters"], []
