@@ -1,6 +1,7 @@
 """The charts of a result. They follow from the blocks in its `details`, whatever the method."""
 
 from analysis.charts.arrhenius import arrhenius_chart
+from analysis.charts.auto import candidates_chart, limits_chart
 from analysis.charts.cdf import cdf_chart
 from analysis.charts.cutoff import cutoff_chart, cutoff_error_chart
 from analysis.charts.cycling import cycle_lives_chart, first_part_chart, second_part_chart
@@ -30,6 +31,8 @@ _CHARTS = (
     (lamp_effects_chart, ("lamp_effects", "paths")),
     (increments_chart, ("increments", "paths")),
     (increment_probability_chart, ("increments",)),
+    (limits_chart, ("limits", "cdf")),
+    (candidates_chart, ("candidates", "paths")),
     (pareto_chart, ("pareto",)),
     (modes_chart, ("modes",)),
     (residual_probability_chart, ("residuals",)),

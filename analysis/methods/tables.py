@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.engine.distributions import DISTRIBUTIONS
-from analysis.methods import cutoff_tables, cycling_tables, failure_tables, forecast_tables, mixed_tables
+from analysis.methods import auto_tables, cutoff_tables, cycling_tables, failure_tables, forecast_tables, mixed_tables
 from analysis.methods.display import condition, percent
 from analysis.methods.process import tables as process_tables
 from analysis.methods.result import B_LIVES
@@ -66,6 +66,7 @@ def tables_for(result: Stored) -> list[Table]:
     builders = (
         *cutoff_tables.BUILDERS,
         _lives,
+        *auto_tables.BUILDERS,
         *cycling_tables.BUILDERS,
         _reference,
         _designs,
@@ -87,7 +88,7 @@ def _lives(result: Stored) -> Table:
         for name, share in B_LIVES.items()
         if name in result["life"]
     ]
-    label = block_of(result, "criterion").get("label")
+    label = "the first failure" if block_of(result, "limits") else block_of(result, "criterion").get("label")
     title = f"Life{f' to {label}' if label else ''} at {condition(result.get('use', {})) or 'the test condition'}"
     note = "Each row is the time by which that share of lamps has failed. The interval is two-sided."
     if all(life["estimate"] is None for life in result["life"].values()):
@@ -144,7 +145,7 @@ def _reference(result: Stored) -> Table:
 
 def _stages(result: Stored) -> Table:
     stages = list(block_of(result, "stages"))
-    if len(stages) == 1 and result["method"] == "life" and stages[0]["stresses"] == result["use"]:
+    if len(stages) == 1 and block_of(result, "selection") and stages[0]["stresses"] == result["use"]:
         stages = []  # The row would only repeat the parameters.
     spread = "sigma" if any("sigma" in stage for stage in stages) else "shape"
     rows = [

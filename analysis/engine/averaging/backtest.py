@@ -4,11 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from analysis.engine.averaging.fitting import LawFit, Model, fit_law
 from analysis.engine.averaging.laws import laws_for
 from analysis.engine.averaging.panel import Panel
-from analysis.engine.averaging.prediction import expected_losses
+from analysis.engine.averaging.prediction import crossing_ages, expected_losses
 from analysis.engine.distributions import Floats
 from analysis.engine.paths import SMALLEST_CHANGE
 
@@ -17,7 +18,11 @@ CUTS = (1 / 3, 1 / 2, 2 / 3, 5 / 6)
 # Readouts after 0 h that the law with most parameters needs.
 LEAST_READOUTS = 3
 LEAST_WEIGHT = 0.01
-POWER = 1.0
+# A lamp's misses go together, so each lamp is one check of a law. Every law is somewhat wrong beyond the test, which
+# no number of lamps can show, so more lamps than this do not sharpen the weights.
+MOST_CHECKS = 30
+# No test can show that decay has stopped for good, so a law that says so never holds the majority.
+MOST_WEIGHT_LEVELLING = 0.4
 
 
 @dataclass(frozen=True)
@@ -35,15 +40,16 @@ class Candidate:
 
 def weigh_laws(panel: Panel, report: Callable[[float], None] = lambda done: None) -> list[Candidate]:
     """The laws that the readings allow, the weightiest first."""
-    laws, cuts = [law for law in laws_for(panel.sign) if Model(law, panel).possible], _earlier(panel)
-    cuts = [cut for cut in cuts if all(Model(law, cut).possible for law in laws)]
+    models = [model for law in laws_for(panel.sign) if (model := Model(law, panel)).possible]
+    laws = [model.law for model in models if model.freedom > 0] or [model.law for model in models]
+    cuts = [cut for cut in _earlier(panel) if all(Model(law, cut).possible for law in laws)]
     fits, scores = [], []
     for done, law in enumerate(laws):
         report(done / len(laws))
         fits.append(fit_law(law, panel))
         scores.append(_score(fits[-1], cuts))
     errors, drifts = np.array(scores).T
-    weights = _weights(errors if cuts else np.array([fit.noise for fit in fits]), panel, cuts)
+    weights = _weights(errors if cuts else np.array([fit.noise for fit in fits]), fits)
     found = [Candidate(*each) for each in zip(fits, weights.tolist(), errors.tolist(), drifts.tolist(), strict=True)]
     return sorted(found, key=lambda each: (-each.weight, np.nan_to_num(each.error)))
 
@@ -71,8 +77,15 @@ def _score(whole: LawFit, cuts: list[Panel]) -> tuple[float, float]:
     return float(np.exp(np.log(np.maximum(squares, SMALLEST_CHANGE**2)).mean() / 2)), min(float(drift), 1)
 
 
-def _weights(errors: Floats, panel: Panel, cuts: list[Panel]) -> Floats:
-    checks = POWER * len(panel.loss)
-    weights = (errors.min() / errors) ** checks
-    weights[weights < LEAST_WEIGHT * weights.sum()] = 0
+def _weights(errors: Floats, fits: list[LawFit]) -> Floats:
+    weights = special.softmax(-min(len(fits[0].model.panel.loss), MOST_CHECKS) * np.log(errors))
+    for place, fit in enumerate(fits):
+        if weights[place] > MOST_WEIGHT_LEVELLING and fit.model.law.levels_off and len(fits) > 1 and _stops_short(fit):
+            others = _weights(np.delete(errors, place), fits[:place] + fits[place + 1 :])
+            weights = np.insert((1 - MOST_WEIGHT_LEVELLING) * others, place, MOST_WEIGHT_LEVELLING)
+    weights[weights < LEAST_WEIGHT] = 0
     return weights / weights.sum()
+
+
+def _stops_short(fit: LawFit) -> bool:
+    return bool(np.isinf(crossing_ages(fit.model, fit.shared[None], fit.paths.coefficients)).mean() > 0.5)

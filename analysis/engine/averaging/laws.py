@@ -30,6 +30,7 @@ class Law:
     burn_in: float = 0
     has_pace: bool = False
     coefficients: int = 2
+    levels_off: bool = False
 
     def straighten(self, loss: Floats, sign: int) -> tuple[Floats, Floats]:
         """`loss`, a share of the initial value, on the law's scale, and how much of the loss one unit there is."""
@@ -64,23 +65,39 @@ def _settling(age: Floats, bend: Floats) -> list[Floats]:
 
 _EXPONENTS = (0.15, 4.0)
 # Slower than this an early change cannot be told from the steady decay; faster, it is over by the first readout.
-_SETTLING = (3.0, 60.0)
+_SETTLING = (2.0, 60.0)
 # IES TM-21 leaves out the first 1000 h of a 6000 h test.
 _BURN_IN = 1 / 6
 
 _LINEAR = Law("linear", "Linear", "plain", _steady)
 _POWER = Law("power", "Power law", "plain", _power, _EXPONENTS)
-_SATURATING = Law("saturating", "Saturating", "plain", _saturating, (0.02, 60.0), has_pace=True)
+_SATURATING = Law("saturating", "Saturating", "plain", _saturating, (0.02, 60.0), has_pace=True, levels_off=True)
 _IN_RATIOS = (
     Law("exponential", "Exponential", "log", _steady),
     Law("scaled-exponential", "Exponential after burn-in", "log", _steady, burn_in=_BURN_IN),
-    Law("early-change", "Early rise or drop, then exponential", "log", _settling, _SETTLING, 0, True, 3),
+    Law(
+        "early-change",
+        "Exponential after an early rise or drop",
+        "log",
+        _settling,
+        _SETTLING,
+        has_pace=True,
+        coefficients=3,
+    ),
     Law("stretched", "Stretched exponential", "log", _power, _EXPONENTS),
 )
 _HYPERBOLIC = Law("hyperbolic", "Hyperbolic", "reciprocal", _power, _EXPONENTS)
 _IN_DIFFERENCES = (
     Law("offset-linear", "Linear after burn-in", "plain", _steady, burn_in=_BURN_IN),
-    Law("early-change-linear", "Early rise or drop, then linear", "plain", _settling, _SETTLING, 0, True, 3),
+    Law(
+        "early-change-linear",
+        "Linear after an early rise or drop",
+        "plain",
+        _settling,
+        _SETTLING,
+        has_pace=True,
+        coefficients=3,
+    ),
 )
 
 

@@ -1,0 +1,125 @@
+"""What was chosen and why, and the doubts that remain."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from analysis.engine.averaging.backtest import LEAST_READOUTS, Candidate
+from analysis.engine.averaging.draws import shared_residuals
+from analysis.engine.averaging.prediction import expected_losses
+from analysis.engine.distributions import Floats
+from analysis.methods.auto.options import AutoOptions
+from analysis.methods.auto.weighing import Weighing
+from analysis.methods.cautions import MAX_PROJECTION, NOISELESS_SD
+from analysis.methods.display import counted, lifetime, significant
+from analysis.methods.result import Caution
+
+_NAMED = 3
+# Of the lamps' change so far.
+MISFIT_SHARE = 0.05
+DISAGREEMENT = 2
+PLAUSIBLE_WEIGHT = 0.05
+
+
+def reason(weighing: Weighing) -> str:
+    """The choice in a sentence."""
+    candidates = weighing.candidates
+    kept = [each for each in candidates if each.weight]
+    names = [f"{each.fit.model.law.label.lower()} ({100 * each.weight:.0f} %)" for each in kept[:_NAMED]]
+    if len(kept) > _NAMED:
+        names.append(counted(len(kept) - _NAMED, "other"))
+    tried = f"Of {len(candidates)} path laws"
+    if np.isnan(candidates[0].error):
+        return f"There are too few readouts to try forecasts, so the path laws count by their fit: {_listed(names)}."
+    if len(kept) == 1:
+        return (
+            f"{tried}, only one is used, {kept[0].fit.model.law.label.lower()}: it forecast the study's later readings "
+            "from its earlier ones clearly best."
+        )
+    return (
+        f"{tried}, those that best forecast the study's later readings from its earlier ones are averaged: "
+        f"{_listed(names)}."
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def candidates_block(weighing: Weighing, medians: Floats) -> dict[str, Any]:
+    """`medians` is each law's B50. The curves are the mean paths of the group that has changed most."""
+    panel, criterion = weighing.panel, weighing.criterion
+    group = (panel.members @ panel.loss[panel.last] / panel.members.sum(axis=1)).argmax()
+    own, unit = panel.group == group, 100 if criterion.is_lumen else 1
+    end_h, name = panel.duration_h[own][0], weighing.groups[own.argmax()]
+    hours = np.linspace(0, max(min(3 * end_h, weighing.clock.known_until_h[name]), end_h), 61)
+    clock = weighing.clock.at(weighing.groups, np.tile(hours, (len(own), 1)))
+
+    def law(candidate: Candidate, median: float) -> dict[str, Any]:
+        curve = unit * weighing.values(expected_losses(candidate.fit, clock)[0])[own].mean(axis=0)
+        return {
+            "name": candidate.fit.model.law.name,
+            "label": candidate.fit.model.law.label,
+            "weight": candidate.weight,
+            "forecast_error": unit * weighing.units.mean() * candidate.error,
+            "B50": median,
+            "values": [float(f"{value:.6g}") for value in curve],
+        }
+
+    read = panel.read & own[:, None]
+    times, readout, lamps = np.unique(panel.hours[read], return_inverse=True, return_counts=True)
+    means = unit * np.bincount(readout, weighing.values(panel.loss)[read]) / lamps
+    every = -(-len(times) // 200)
+    return {
+        "group": name if len(panel.members) > 1 else None,
+        "unit": "points" if criterion.is_lumen else criterion.column.unit,
+        "hours": hours,
+        "readings": {"hours": times[::every], "values": means[::every]},
+        "laws": [law(*each) for each in zip(weighing.candidates, medians, strict=True)],
+    }
+
+
+def about_laws(weighing: Weighing, options: AutoOptions) -> Iterator[Caution]:
+    panel, best = weighing.panel, weighing.candidates[0]
+    if np.isnan(best.error):
+        readouts = int(np.median(panel.last[1]))
+        yield Caution(
+            "few-readings",
+            f"With {counted(readouts, 'readout')} after 0 h no forecast can be tried, so the shape of the paths is "
+            f"unchecked and the result provisional. That takes {LEAST_READOUTS + 1}; 8 or more tell the laws apart.",
+        )
+    if best.fit.model.freedom > 0 and best.fit.noise < NOISELESS_SD:
+        yield Caution(
+            "noiseless-data",
+            "The readings lie exactly on the fitted paths, as reconstructed or simulated values do. Real readings "
+            "would give wider intervals.",
+        )
+    elif (misfit := min(_misfit(each) for each in weighing.candidates if each.weight)) > MISFIT_SHARE:
+        yield Caution(
+            "lack-of-fit",
+            f"None of the plausible path laws fits: the lamps stray from even the best together, by {100 * misfit:.0f} "
+            "% of their change so far. Either they age in a way that no law describes, or the instrument drifted "
+            "between readouts. Look at the decay curves.",
+        )
+    if options.forecast_at and (times := options.forecast_at[-1] / panel.duration_h.min()) > MAX_PROJECTION:
+        message = f"The last forecast lies {significant(times, 2)} times as far out as the test has run."
+        yield Caution("forecast-extrapolation", message)
+
+
+def _misfit(candidate: Candidate) -> float:
+    fit, panel = candidate.fit, candidate.fit.model.panel
+    shared = float(np.sqrt(np.mean(shared_residuals(fit)[fit.model.used] ** 2)))
+    by_chance = fit.noise / np.sqrt(panel.members.sum(axis=1).mean())
+    return shared / max(np.abs(panel.loss[panel.last]).mean(), fit.noise) if shared > 1.5 * by_chance else 0
+
+
+def about_medians(weighing: Weighing, medians: Floats) -> Iterator[Caution]:
+    plausible = medians[[each.weight >= PLAUSIBLE_WEIGHT for each in weighing.candidates]]
+    if plausible.max() > DISAGREEMENT * plausible.min():
+        longest = lifetime(plausible.max()) if np.isfinite(plausible.max()) else "never"
+        yield Caution(
+            "laws-disagree",
+            f"The readings cannot yet tell apart path laws whose B50 runs from {lifetime(plausible.min())} to "
+            f"{longest}. The interval allows for that. A longer test narrows it; more lamps hardly do.",
+        )
