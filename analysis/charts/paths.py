@@ -4,6 +4,7 @@ from typing import Any
 
 from analysis.charts import style
 from analysis.charts.style import Chart, Stored, Trace
+from analysis.methods.colour_tables import NO_DIRECTION
 from analysis.methods.display import percent, stress_values
 from analysis.methods.table_cells import bounds_of
 
@@ -48,6 +49,8 @@ def paths_chart(result: Stored) -> Chart:
     caption = f"{shown} each lamp's fitted path. A lamp fails at the dashed line, {label}."
     if ahead:
         caption += f" Diamonds are forecasts, with their {percent(result['confidence'])} intervals."
+    if "colour_lives" in result["details"] and "chromaticity" not in result["details"]:
+        caption += f" {NO_DIRECTION}"
     if paths["thinned"]:
         caption += " Only some readouts are drawn; all were used."
     return Chart("paths", "Decay curves", caption, figure)

@@ -50,3 +50,10 @@ def projected_back(hours: Floats, values: Floats) -> float:
     if (values > 0).all():
         return float(np.exp(np.polyfit(hours, np.log(values), 1)[1]))
     return float(np.polyfit(hours, values, 1)[1])
+
+
+def late_chromaticity(readings: pd.DataFrame) -> list[str]:
+    """The lamps whose Δu′v′ is measured from a u′ and v′ read after 0 h."""
+    known = readings.reindex(columns=["lamp", "hours", COLOUR_SHIFT, *CHROMATICITY]).dropna(subset=CHROMATICITY)
+    derived, new = known.loc[known[COLOUR_SHIFT].isna(), "lamp"], known.loc[known["hours"] == 0, "lamp"]
+    return sorted(set(derived) - set(new))

@@ -32,8 +32,8 @@ def about_paths(fits: Sequence[PathFit], formula: str) -> Iterator[Caution]:
     if scatter is None:
         yield Caution(
             "few-readings",
-            "Each rate rests on a single reading, so neither the noise of the readings nor the shape of the paths can "
-            "be checked. Treat the lifetime as provisional until the next readout.",
+            "Each path has no more readings than parameters, so neither the noise of the readings nor the shape of the "
+            "paths can be checked. Treat the lifetime as provisional until the next readout.",
         )
     elif scatter < NOISELESS_SD:
         yield Caution(

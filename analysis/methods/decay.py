@@ -4,11 +4,11 @@ After Hao et al., Applied Optics 58 (2019).
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from analysis.engine.distributions import DISTRIBUTIONS
 from analysis.engine.fit import Fit
@@ -17,52 +17,41 @@ from analysis.methods.answer import build_result
 from analysis.methods.base import Method, Progress
 from analysis.methods.blocks import lamp_block, paths_block, stage_block
 from analysis.methods.cautions import about_lamps, about_model, about_paths
-from analysis.methods.criterion import choose_criterion
+from analysis.methods.criterion import Criterion, choose_criterion
+from analysis.methods.decay_options import DecayOptions
 from analysis.methods.display import stress_values
 from analysis.methods.estimates import Estimates, with_temperature_errors
-from analysis.methods.lamp_lives import LampLife, lamp_lives, no_decay_error, residual_sd
+from analysis.methods.forecasts import forecasts, remaining_life
+from analysis.methods.lamp_lives import LampLife, lamp_lives, lives_on_paths, no_decay_error, residual_sd
+from analysis.methods.lamp_paths import LampPaths, fit_lamp_paths
 from analysis.methods.life_fit import fit_with_pivots, life_times, resample_counts
-from analysis.methods.options import DegradationOptions
+from analysis.methods.path_cautions import about_projections
 from analysis.methods.profiles import Stage, StressModel, merged, stages_begun, stress_model, varying
 from analysis.methods.reference import compare_with_reference
-from analysis.methods.result import Result
-from analysis.methods.traces import MIN_LAMPS, read_traces, require_ratios
+from analysis.methods.result import Caution, Forecast, Result
+from analysis.methods.shared_exponent import with_exponent_error
+from analysis.methods.traces import MIN_LAMPS, Trace, read_traces, require_ratios
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
-
-
-class DecayOptions(DegradationOptions):
-    path: Literal["exponential"] = Field(
-        "exponential", title="Path", description="The law fitted to each lamp's readings."
-    )
-    observed_crossings: bool = Field(
-        True,
-        title="Use observed crossings",
-        description="A lamp seen to cross the threshold takes that time, interpolated, in place of its fitted one.",
-    )
-    burn_in: float = Field(
-        0, ge=0, title="Burn-in (h)", description="Readings before this time are left out of the fitted paths."
-    )
 
 
 def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
     progress(0, "Fitting each lamp's path")
     criterion = choose_criterion(dataset, options)
     traces, cautions = read_traces(dataset, criterion)
-    require_ratios(traces, criterion, "The exponential path", "Choose another path.")
+    name, path_cautions = _choose_path(traces, criterion, options)
     stages = stages_begun(dataset, traces)
     _require_constant_stress(stages, options)
     model, stress_cautions = stress_model(stages, options.use)
     stages = merged(stages, model)
     level_of = {stage.group: model.level(stage.stresses) for stage in stages}
 
-    path = PATHS[options.path]
-    find_lives = partial(
-        lamp_lives, path=path, burn_in_h=options.burn_in, observed_crossings=options.observed_crossings
-    )
-    lives, fits = find_lives(traces)
+    path = PATHS[name]
+    paths = fit_lamp_paths(traces, path, options.burn_in, options.exponent)
+    rules: dict[str, Any] = {"burn_in_h": options.burn_in, "observed_crossings": options.observed_crossings}
+    lives, fits = lives_on_paths(traces, paths, **rules)
     if (failed := sum(np.isfinite(life.failed_by) for life in lives)) < max(MIN_LAMPS, len(model.names) + 2):
-        raise no_decay_error(traces, criterion, failed)
+        raise _too_few_lives(lives, criterion, failed, path.formula)
 
     covariates = model.covariates([level_of[trace.group] for trace in traces])
     fit, pivots = fit_with_pivots(
@@ -71,31 +60,39 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
     blocks = _level_blocks(lives, level_of, model, fit, options)
     levels = [block["stresses"] for block in blocks]
     pivots = with_temperature_errors(pivots, model, levels, [block["lamps"] for block in blocks], options)
+    intervals = pivots.description
+    if pivots.shifts is not None:
+        intervals += f", with temperatures uncertain by {options.temperature_uncertainty_k:g} K"
+    if paths and paths.curves.shared_sd:
+        pivots = with_exponent_error(
+            pivots, paths, lambda other: lives_on_paths(traces, other, **rules)[0], covariates, options
+        )
+        intervals += ", with the error of the shared exponent"
     estimates = Estimates(pivots, model, options)
 
     progress(0.9, "Checking the fit")
     cautions += [
+        *path_cautions,
         *about_paths(fits, path.formula),
         *stress_cautions,
         *about_model(estimates, levels),
-        *about_lamps(traces, criterion, [life.trace.lamp for life in lives if life.basis == "no-decay"]),
+        *about_lamps(traces, criterion, []),
+        *about_projections(lives, paths, criterion),
     ]
     reference = None
     if dataset.reference:
+        find_lives = partial(lamp_lives, path=path, exponent=options.exponent, **rules)
         reference, doubts = compare_with_reference(
             dataset.reference, estimates, stages[0], criterion, find_lives, path.formula
         )
         cautions += doubts
-    curves = [
-        None
-        if life.parameters is None
-        else partial(lambda life, hours: life.trace.initial * path.ratio(life.parameters, hours), life)
-        for life in lives
-    ]
+    curves = {place: paths.curve(row) for row, place in enumerate(paths.places)} if paths else {}
     details = {
-        "path": options.path,
+        "path": name,
+        "exponent": ("own" if paths.curves.shared_sd is None else "shared") if paths and path.has_exponent else None,
         "stages": blocks,
-        "lamps": [_lamp(life, _label(level_of[life.trace.group]), path.parameters) for life in lives],
+        "lamps": [_lamp(life, _label(level_of[life.trace.group])) for life in lives],
+        "remaining_life": paths and remaining_life(paths.traces, paths.crossings_ahead(options.confidence)),
         "reference": reference,
         "diagnostics": {
             "lamps": len(lives),
@@ -104,17 +101,56 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
             "residual_sd": residual_sd(fits),
             **resample_counts(pivots),
         },
-        "paths": paths_block(traces, curves, stages, model, criterion),
+        "paths": paths_block(traces, [curves.get(place) for place in range(len(traces))], stages, model, criterion),
     }
-    return build_result(
+    result = build_result(
         "decay",
         estimates,
         criterion,
-        interval_method=pivots.description,
+        interval_method=intervals,
         cautions=cautions,
         details=details,
         log_likelihood=fit.log_likelihood,
     )
+    return replace(result, interval_method=intervals, forecast=_forecast(traces, paths, criterion, options))
+
+
+def _forecast(
+    traces: Sequence[Trace], paths: LampPaths | None, criterion: Criterion, options: DecayOptions
+) -> list[Forecast]:
+    if not options.forecast_at:
+        return []
+    if paths is None:
+        raise DataError("A forecast needs readings, and there are only lives. Leave forecast_at empty.")
+    values = np.full((len(traces), len(options.forecast_at), 3), np.nan)
+    values[paths.places] = paths.readings_at(options.forecast_at, options.confidence)
+    return forecasts(traces, criterion, options.forecast_at, values)
+
+
+def _choose_path(traces: Sequence[Trace], criterion: Criterion, options: DecayOptions) -> tuple[str, list[Caution]]:
+    others = ", ".join(name for name, path in PATHS.items() if not path.needs_ratios)
+    if options.path is None and not all(trace.has_ratios for trace in traces if len(trace.hours)):
+        message = (
+            f'"{criterion.quantity}" is not always above 0, so it has no exponential path, and a straight line was '
+            f"fitted. The paths that suit it are: {others}."
+        )
+        return "linear", [Caution("linear-path", message)]
+    name = options.path or "exponential"
+    if PATHS[name].needs_ratios:
+        require_ratios(traces, criterion, f"The path {name}", f"Choose one of: {others}.")
+    return name, []
+
+
+def _too_few_lives(lives: Sequence[LampLife], criterion: Criterion, failed: int, formula: str) -> DataError:
+    if (short := sum(life.basis == "never-crosses" for life in lives)) > sum(
+        life.basis == "no-decay" for life in lives
+    ):
+        return DataError(
+            f"On the path {formula}, {short} of {len(lives)} lamps level off or turn back short of {criterion.label}, "
+            "so too few cross it for a lifetime. A path that does not level off, such as linear or power, gives a "
+            "more cautious answer. Or go on testing."
+        )
+    return no_decay_error([life.trace for life in lives], criterion, failed)
 
 
 def _require_constant_stress(stages: Sequence[Stage], options: DecayOptions) -> None:
@@ -152,9 +188,8 @@ def _level_blocks(
     return blocks
 
 
-def _lamp(life: LampLife, stage: str, names: Sequence[str]) -> dict[str, Any]:
-    path = {} if life.parameters is None else dict(zip(names, life.parameters, strict=True))
-    return lamp_block(life.trace, stage, life.last_ok, life.failed_by, life.basis, **path)
+def _lamp(life: LampLife, stage: str) -> dict[str, Any]:
+    return lamp_block(life.trace, stage, life.last_ok, life.failed_by, life.basis, **life.parameters)
 
 
 METHOD = Method(

@@ -44,8 +44,7 @@ def forecasts(traces: Sequence[Trace], criterion: Criterion, at: Sequence[float]
     """
     column, factors = reading_unit(traces, criterion)
     values = np.where(np.isfinite(values), values, np.nan) * factors[:, None, None]
-    if column.minimum is not None:
-        values = np.maximum(values, column.minimum)
+    values = np.clip(values, -np.inf if column.minimum is None else column.minimum, column.maximum)
     rows = []
     for trace, bands in zip(traces, values, strict=True):
         for time, (estimate, lower, upper) in zip(at, bands, strict=True) if len(trace.hours) else ():

@@ -1,31 +1,40 @@
 """A life for each lamp at constant stress, from its path or from its death."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from analysis.engine.distributions import Floats
+from analysis.engine.path_fit import Sharing
 from analysis.engine.paths import MEASURABLE, SMALLEST_CHANGE, Path, observed_crossing
 from analysis.methods.criterion import Criterion
+from analysis.methods.lamp_paths import LampPaths, fit_lamp_paths
 from analysis.methods.traces import Trace
 from labtests.tables.errors import DataError
+
+# Two-sided, so a lamp outlives the time at which it is censored 19 times in 20.
+CENSORING_CONFIDENCE = 0.9
+CENSORED = ("no-decay", "never-crosses", "withdrawn")
 
 
 @dataclass(frozen=True)
 class LampLife:
-    """`basis` is "fitted", "observed", "died", "no-decay" or "withdrawn"; the last two have no `failed_by`."""
+    """`basis` is "fitted", "observed", "died", or for a lamp without `failed_by`, one of `CENSORED`."""
 
     trace: Trace
     last_ok: float
     failed_by: float
     basis: str
-    parameters: Floats | None
+    parameters: dict[str, float]
 
 
 @dataclass(frozen=True)
 class PathFit:
-    """One lamp's readings and its path at the same times, both as ln(reading / initial)."""
+    """One lamp's readings and its path at the same times, as changes relative to its initial value.
+
+    Where the quantity has no ratios, they are relative to the distance to the threshold.
+    """
 
     measured: Floats
     fitted: Floats
@@ -43,33 +52,75 @@ def residual_sd(fits: Sequence[PathFit]) -> float | None:
 
 
 def lamp_lives(
-    traces: Sequence[Trace], path: Path, *, burn_in_h: float = 0, observed_crossings: bool = True
+    traces: Sequence[Trace],
+    path: Path,
+    *,
+    burn_in_h: float = 0,
+    observed_crossings: bool = True,
+    exponent: Sharing = "auto",
 ) -> tuple[list[LampLife], list[PathFit]]:
-    parameters, fits = {}, {}
-    for index, trace in enumerate(traces):
-        if (kept := trace.hours >= burn_in_h).any():
-            parameters[index] = path.fit(trace.hours[kept], trace.ratios[kept])
-            fitted = np.log(path.ratio(parameters[index], trace.hours[kept]))
-            fits[index] = PathFit(np.log(trace.ratios[kept]), fitted, len(path.parameters))
-    if not fits and any(len(trace.hours) for trace in traces):
-        raise DataError(f"No reading is as late as the burn-in of {burn_in_h:g} h. Shorten it, or wait for a readout.")
-    # The median, so that one wild lamp does not hide the decay of the others.
-    noise = float(np.median([sd for fit in fits.values() if (sd := residual_sd([fit])) is not None] or [0]))
+    paths = fit_lamp_paths(traces, path, burn_in_h, exponent)
+    return lives_on_paths(traces, paths, burn_in_h=burn_in_h, observed_crossings=observed_crossings)
 
+
+def lives_on_paths(
+    traces: Sequence[Trace], paths: LampPaths | None, *, burn_in_h: float, observed_crossings: bool
+) -> tuple[list[LampLife], list[PathFit]]:
+    fits, projected = _projected(paths) if paths else ([], {})
     lives = []
-    for index, trace in enumerate(traces):
-        life, basis = np.inf, "no-decay" if len(trace.hours) or not trace.ended else "withdrawn"
-        if index in fits and np.linalg.norm(fits[index].fitted) > max(MEASURABLE * noise, SMALLEST_CHANGE):
-            life = path.crossing(parameters[index], trace.target)
-            basis = "fitted" if np.isfinite(life) else basis
-        if observed_crossings and len(trace.hours):
-            seen = observed_crossing(trace.hours, trace.ratios, trace.target, burn_in_h)
-            life, basis = (seen, "observed") if np.isfinite(seen) else (life, basis)
+    for place, trace in enumerate(traces):
+        unfitted = (np.inf, "no-decay" if len(trace.hours) or not trace.ended else "withdrawn", {})
+        life, basis, parameters = projected.get(place, unfitted)
+        if len(trace.hours):
+            seen = observed_crossing(trace.hours, trace.loss, trace.limit, burn_in_h)
+            # A lamp that was seen to fail is never censored, whatever its path does.
+            if np.isfinite(seen) and (observed_crossings or np.isinf(life)):
+                life, basis = seen, "observed"
         times = (life, life) if np.isfinite(life) else (trace.last_h, np.inf)
         if trace.ended and trace.died and life > trace.ended[0]:
             times, basis = (trace.ended[0], min(life, trace.ended[1])), "died"
-        lives.append(LampLife(trace, *times, basis, parameters.get(index)))
-    return lives, list(fits.values())
+        lives.append(LampLife(trace, *times, basis, parameters))
+    return (_censored_late(lives, paths) if paths else lives), fits
+
+
+def _projected(paths: LampPaths) -> tuple[list[PathFit], dict[int, tuple[float, str, dict[str, float]]]]:
+    """Each path's fit, and by the lamp's place its crossing, basis and parameters."""
+    readings, path = paths.curves.readings, paths.curves.path
+    rows = zip(readings.change, paths.curves.change(readings.hours), readings.read, strict=True)
+    fits = [PathFit(measured[read], fitted[read], paths.curves.parameters_a_lamp) for measured, fitted, read in rows]
+    # The median, so that one wild lamp does not hide the decay of the others.
+    noise = float(np.median([sd for fit in fits if (sd := residual_sd([fit])) is not None] or [0]))
+    least = max(MEASURABLE * noise * np.sqrt(paths.curves.parameters_a_lamp - path.free_start), SMALLEST_CHANGE)
+    projected = {}
+    for row, (fit, crossing) in enumerate(zip(fits, paths.crossings(), strict=True)):
+        change = fit.fitted - (fit.fitted.mean() if path.free_start and paths.own[row] else 0)
+        if np.linalg.norm(change) > least and 0 < crossing < np.inf:
+            life, basis = float(crossing), "fitted"
+        else:
+            decays = np.linalg.norm(change) > least and readings.sign * change[-1] > 0
+            life, basis = np.inf, "never-crosses" if decays else "no-decay"
+        projected[paths.places[row]] = life, basis, paths.parameters(row)
+    return fits, projected
+
+
+def _censored_late(lives: list[LampLife], paths: LampPaths) -> list[LampLife]:
+    """Censors each lamp that does not cross at a lower bound of its own life, up to the longest of its group's lives.
+
+    Censored at its last reading it would say nothing beside lives projected far beyond the test, and the best lamps
+    would in effect be dropped. The cap keeps it from being projected further than any lamp that does decay.
+    """
+    longest: dict[str, float] = {}
+    for life in lives:
+        if life.basis == "fitted":
+            longest[life.trace.group] = max(longest.get(life.trace.group, 0), life.failed_by)
+    rows = [row for row, place in enumerate(paths.places) if lives[place].basis in CENSORED and paths.has_errors[row]]
+    if rows and longest:
+        bounds = paths.lives_at_least(CENSORING_CONFIDENCE)
+        for row in rows:
+            life = lives[paths.places[row]]
+            cap = longest.get(life.trace.group, max(longest.values()))
+            lives[paths.places[row]] = replace(life, last_ok=max(life.last_ok, min(float(bounds[row]), cap)))
+    return lives
 
 
 def no_decay_error(traces: Sequence[Trace], criterion: Criterion, decaying: int) -> DataError:

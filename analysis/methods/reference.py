@@ -12,6 +12,7 @@ from analysis.methods.display import condition
 from analysis.methods.estimates import Estimates, as_dicts
 from analysis.methods.lamp_lives import LampLife, PathFit, no_decay_error
 from analysis.methods.life_fit import fit_with_pivots, life_times
+from analysis.methods.path_cautions import about_projections
 from analysis.methods.profiles import Stage, StressModel, stages_begun
 from analysis.methods.result import Caution
 from analysis.methods.traces import MIN_LAMPS, Trace, read_traces
@@ -19,7 +20,15 @@ from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
 COMPARED = ("B63.2", "B10", "B1")
-_DOUBTS = {"lack-of-fit", "time-extrapolation", "few-readings", "no-decay", "no-readings", "dead-on-arrival"}
+_DOUBTS = {
+    "lack-of-fit",
+    "time-extrapolation",
+    "few-readings",
+    "no-decay",
+    "never-crosses",
+    "no-readings",
+    "dead-on-arrival",
+}
 
 FindLives = Callable[[Sequence[Trace]], tuple[list[LampLife], list[PathFit]]]
 
@@ -41,8 +50,8 @@ def compare_with_reference(
     except DataError as error:
         return None, [Caution("reference-not-fitted", f"The reference group cannot check the prediction yet. {error}")]
     if fits:
-        no_decay = [life.trace.lamp for life in lives if life.basis == "no-decay"]
-        cautions += [*about_paths(fits, formula), *about_lamps(traces, criterion, no_decay)]
+        cautions += [*about_paths(fits, formula), *about_lamps(traces, criterion, [])]
+        cautions += about_projections(lives, None, criterion)
     ours, theirs = predicted.life(), found.life()
     block = {
         "lamps": len(lives),

@@ -1,6 +1,7 @@
 """Step stress: the same lamps pass through several stresses. After Hao et al., Optik 149 (2017)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal, Self
 
@@ -20,11 +21,12 @@ from analysis.methods.display import lamp_list
 from analysis.methods.estimates import Estimates, with_temperature_errors
 from analysis.methods.lamp_lives import lamp_lives, no_decay_error, residual_sd
 from analysis.methods.life_fit import resample_counts
-from analysis.methods.options import DegradationOptions
+from analysis.methods.options import DegradationOptions, ForecastOptions
 from analysis.methods.profiles import Stage, StressModel, merged, require_separable, stages_begun, stress_model
 from analysis.methods.reference import compare_with_reference
 from analysis.methods.result import Caution, Result
 from analysis.methods.step_blocks import stage_and_lamp_blocks
+from analysis.methods.step_forecasts import step_outlook
 from analysis.methods.step_groups import GroupData, fit_group
 from analysis.methods.traces import Trace, read_traces, require_ratios
 from labtests.tables.dataset import Dataset
@@ -34,7 +36,7 @@ SHAPES_DIFFER_P = 0.05
 _PATH = PATHS["exponential"]
 
 
-class StepStressOptions(DegradationOptions):
+class StepStressOptions(ForecastOptions, DegradationOptions):
     model: Literal["equal-degradation", "equal-probability"] = Field(
         "equal-degradation",
         title="Model",
@@ -105,10 +107,12 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
         )
         cautions += doubts
     curves = [partial(group.values, lamp) for group in groups for lamp in range(len(group.traces))]
+    forecast, remaining = step_outlook(groups, paths, criterion, options.forecast_at or [], options.confidence)
     details = {
         "model": options.model,
         "stages": blocks,
         "lamps": lamps,
+        "remaining_life": remaining,
         "reference": reference,
         "diagnostics": {
             "lamps": sum(len(group.traces) for group in used),
@@ -119,9 +123,10 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
         },
         "paths": paths_block([trace for group in groups for trace in group.traces], curves, stages, model, criterion),
     }
-    return build_result(
+    result = build_result(
         "step-stress", estimates, criterion, interval_method=pivots.description, cautions=cautions, details=details
     )
+    return replace(result, forecast=forecast)
 
 
 def _fit_groups(

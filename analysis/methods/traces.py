@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from analysis.engine.distributions import Floats
-from analysis.methods.baselines import COLOUR_SHIFT, projected_back, quantity_readings, starts_at_zero
+from analysis.methods.baselines import (
+    COLOUR_SHIFT,
+    late_chromaticity,
+    projected_back,
+    quantity_readings,
+    starts_at_zero,
+)
 from analysis.methods.criterion import LUMEN_COLUMNS, Criterion
 from analysis.methods.display import counted, lamp_list
 from analysis.methods.result import Caution
@@ -81,7 +87,7 @@ def read_traces(dataset: Dataset, criterion: Criterion) -> tuple[list[Trace], li
     """The lamps that say something about life, and warnings that name all others."""
     cautions: list[Caution] = []
     traces = _with_failures(traces_from_readings(dataset, criterion), dataset.failures, criterion)
-    cautions += _about_baselines(traces, criterion)
+    cautions += _about_baselines(dataset, traces, criterion)
     if dead := [trace.lamp for trace in traces if trace.ended == (0, 0)]:
         cautions.append(
             Caution("dead-on-arrival", f"Dead at 0 h, and so counted apart from the lifetime: {lamp_list(dead)}.")
@@ -200,11 +206,19 @@ def _trace(lamp: str, group: str, hours: Floats, values: Floats, criterion: Crit
     return Trace(lamp, group, criterion.threshold, criterion.sign, initial, hours[later], values[later], None, baseline)
 
 
-def _about_baselines(traces: Sequence[Trace], criterion: Criterion) -> Iterator[Caution]:
+def _about_baselines(dataset: Dataset, traces: Sequence[Trace], criterion: Criterion) -> Iterator[Caution]:
+    if criterion.quantity == COLOUR_SHIFT:
+        if late := late_chromaticity(dataset.readings):
+            yield Caution(
+                "no-initial-reading",
+                f"There is no u′ and v′ at 0 h for {lamp_list(late)}, so the shift counts from the first reading that "
+                "there is. Any shift before it is missed, which makes the life too long.",
+            )
+        return
     ways = {"zero": "taken as 0", "projected": "projected back from the first readings"}
     for baseline, way in ways.items():
         lamps = [trace.lamp for trace in traces if trace.baseline == baseline and len(trace.hours)]
-        if lamps and criterion.quantity != COLOUR_SHIFT:
+        if lamps:
             yield Caution(
                 "no-initial-reading",
                 f'There is no reading of "{criterion.quantity}" at 0 h for {lamp_list(lamps)}, so the value when new '
