@@ -3,6 +3,7 @@
 from analysis.charts.arrhenius import arrhenius_chart
 from analysis.charts.auto import candidates_chart, limits_chart
 from analysis.charts.cdf import cdf_chart
+from analysis.charts.chromaticity import chromaticity_chart
 from analysis.charts.cutoff import cutoff_chart, cutoff_error_chart
 from analysis.charts.cycling import cycle_lives_chart, first_part_chart, second_part_chart
 from analysis.charts.increments import increment_probability_chart, increments_chart
@@ -23,6 +24,7 @@ _CHARTS = (
     (second_part_chart, ("cycling_parts",)),
     (cycle_lives_chart, ("cycling_parts",)),
     (paths_chart, ("paths", "criterion")),
+    (chromaticity_chart, ("chromaticity", "criterion")),
     (timeline_chart, ("timeline",)),
     (probability_chart, ("cdf", "distribution")),
     (arrhenius_chart, ("life_stress",)),

@@ -7,7 +7,18 @@ from analysis.methods.base import Method
 from labtests.tables.errors import DataError
 
 # Each is the `METHOD` of the module with that name, loaded on first use.
-NAMES = ("auto", "step-stress", "decay", "life", "mixed-effects", "wiener", "gamma", "cycling", "cutoff")
+NAMES = (
+    "auto",
+    "step-stress",
+    "decay",
+    "life",
+    "colour-shift",
+    "mixed-effects",
+    "wiener",
+    "gamma",
+    "cycling",
+    "cutoff",
+)
 
 
 def get_method(name: str) -> Method[Any]:

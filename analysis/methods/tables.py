@@ -4,7 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from analysis.engine.distributions import DISTRIBUTIONS
-from analysis.methods import auto_tables, cutoff_tables, cycling_tables, failure_tables, forecast_tables, mixed_tables
+from analysis.methods import (
+    auto_tables,
+    colour_tables,
+    cutoff_tables,
+    cycling_tables,
+    failure_tables,
+    forecast_tables,
+    mixed_tables,
+)
 from analysis.methods.display import condition, percent
 from analysis.methods.process import tables as process_tables
 from analysis.methods.result import B_LIVES
@@ -43,6 +51,7 @@ _BASES = {
     "observed": "Seen to cross",
     "died": "Failure record",
     "no-decay": "No decay (censored)",
+    "never-crosses": "Never crosses (censored)",
     "withdrawn": "Withdrawn (censored)",
 }
 _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
@@ -66,6 +75,7 @@ def tables_for(result: Stored) -> list[Table]:
     builders = (
         *cutoff_tables.BUILDERS,
         _lives,
+        *colour_tables.BUILDERS,
         *auto_tables.BUILDERS,
         *cycling_tables.BUILDERS,
         _reference,
@@ -164,6 +174,7 @@ def _stages(result: Stored) -> Table:
 
 def _lamps(result: Stored) -> Table:
     rows = []
+    only_rates = all(set(lamp["path"]) <= {"rate_per_h"} for lamp in block_of(result, "lamps"))
     for lamp in block_of(result, "lamps"):
         life = time_cell(result, lamp["last_ok"])
         if lamp["failed_by"] is None:
@@ -172,8 +183,11 @@ def _lamps(result: Stored) -> Table:
             life = f"{life} to {time_cell(result, lamp['failed_by'])}"
         rate = lamp["path"].get("rate_per_h")
         rate_text = MISSING if rate is None else number_cell(1e5 * rate, " %")
+        if not only_rates:
+            named = (f"{name} {number_cell(value)}" for name, value in sorted(lamp["path"].items()))
+            rate_text = ", ".join(named) or MISSING
         rows.append([lamp["lamp"], lamp["stage"], rate_text, life, _BASES.get(lamp["basis"], lamp["basis"])])
-    columns = ["Lamp", "Stress", "Rate per 1,000 h", "Life", "From"]
+    columns = ["Lamp", "Stress", "Rate per 1,000 h" if only_rates else "Path", "Life", "From"]
     return Table("lamps", "Each lamp", columns, rows, "Lives at the test stress, not at the use condition.")
 
 
