@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 
 from analysis.models import PENDING, AnalysisRun, Headline
-from analysis.verdict import Claim, Outcome, Verdict, judge
+from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge
 from labtests.models import Lamp, Product, Study
 from labtests.models.study import Origin, Status
 
@@ -27,7 +27,8 @@ class Line:
 
     @property
     def digest(self) -> dict[str, Any]:
-        return self.run.digest if self.run else {}
+        digest = self.run.digest if self.run else {}
+        return as_claimed(digest, self.product.claim_maintenance_pct) if self.product else digest
 
     @property
     def life_name(self) -> str:

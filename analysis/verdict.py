@@ -49,25 +49,58 @@ class Verdict:
         return self.outcome.replace("-", " ").capitalize()
 
 
+def as_claimed(digest: Mapping[str, Any], maintenance_pct: int) -> dict[str, Any]:
+    """`digest` with the life that an LxBy claim is about, where its own is to the first of several limits."""
+    own = next((limit for limit in digest.get("limits", []) if limit["label"] == f"L{maintenance_pct}"), None)
+    return {**digest, "life": own["life"], "criterion": own["label"]} if own else dict(digest)
+
+
 def judge(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> Verdict:
     """The verdict of a run's digest on `claim`, for a study whose use condition is `use`."""
+    digest = as_claimed(digest, claim.maintenance_pct)
     if obstacle := _obstacle(claim, digest, use):
         return Verdict(Outcome.NOT_YET_SHOWN, obstacle)
-    # A share that the result does not report lies between two that it does, and their bounds hold for it too.
-    lives = [(share, digest["life"][name]) for name, share in B_LIVES.items() if name in digest["life"]]
-    claimed_share = claim.failed_pct / 100
-    lower = next((life["lower"] for share, life in reversed(lives) if share <= claimed_share), None)
-    upper = next((life["upper"] for share, life in lives if share >= claimed_share), None)
+    lower, upper = _bounds(claim, digest["life"])
     claimed = f"the claimed {claim.hours:,.0f} h"
     if lower is not None and lower >= claim.hours:
-        return Verdict(Outcome.SUPPORTED, f"Even the interval's low end, {lifetime(lower)}, reaches {claimed}.")
+        return _beside_other_limits(
+            claim, digest, f"Even the interval's low end, {lifetime(lower)}, reaches {claimed}."
+        )
     if upper is not None and upper < claim.hours:
         return Verdict(Outcome.CONTRADICTED, f"Even the interval's high end, {lifetime(upper)}, is short of {claimed}.")
     return Verdict(Outcome.NOT_YET_SHOWN, f"The data allows a life both shorter and longer than {claimed}.")
 
 
+def _bounds(claim: Claim, life: Mapping[str, Any]) -> tuple[float | None, float | None]:
+    """A share that the result does not report lies between two that it does, and their bounds hold for it too."""
+    lives, claimed = [(share, life[name]) for name, share in B_LIVES.items() if name in life], claim.failed_pct / 100
+    lower = next((each["lower"] for share, each in reversed(lives) if share <= claimed), None)
+    return lower, next((each["upper"] for share, each in lives if share >= claimed), None)
+
+
+def _beside_other_limits(claim: Claim, digest: Mapping[str, Any], reason: str) -> Verdict:
+    """The light holds. A dead lamp gives none, though, so deaths withhold support; another criterion is only named."""
+
+    def reaches(life: Mapping[str, Any]) -> bool:
+        return (_bounds(claim, life)[0] or 0) >= claim.hours
+
+    limits = digest.get("limits", [])
+    if with_outright := _own_limit(digest).get("life_with_outright"):
+        if not reaches(with_outright):
+            reason = "The lamps that keep working hold their light that long, but too many may die outright first."
+            return Verdict(Outcome.NOT_YET_SHOWN, reason)
+        reason += " It also does with the lamps that died outright counted in."
+    if sooner := [limit["label"] for limit in limits if limit["quantity"] and not reaches(limit["life"])]:
+        reason += f" The claim is about light alone: {' or '.join(sooner)} may come sooner."
+    return Verdict(Outcome.SUPPORTED, reason)
+
+
+def _own_limit(digest: Mapping[str, Any]) -> Mapping[str, Any]:
+    return next((limit for limit in digest.get("limits", []) if limit["label"] == digest["criterion"]), {})
+
+
 def _obstacle(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> str | None:
-    if not digest.get("life"):
+    if not digest.get("life") or "no-lifetime" in digest["warnings"]:
         return "There is no lifetime estimate yet."
     if not use:
         return "The study has no use condition, so its life may not be the life in service."
@@ -77,6 +110,8 @@ def _obstacle(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float])
     if digest["time_unit"] != "hours":
         return f"The claim is in hours, the estimate in {digest['time_unit']}."
     if digest["criterion"] != f"L{claim.maintenance_pct}":
-        return f"The claim is about L{claim.maintenance_pct}, the estimate about {digest['criterion'] or 'failures'}."
-    doubt = next((DOUBTS[code] for code in digest["warnings"] if code in DOUBTS), None)
+        about = " or ".join(limit["label"] for limit in digest.get("limits", [])) or digest["criterion"] or "failures"
+        return f"The claim is about L{claim.maintenance_pct}, the estimate about {about}."
+    codes = [*digest["warnings"], *_own_limit(digest).get("warnings", [])]
+    doubt = next((DOUBTS[code] for code in codes if code in DOUBTS), None)
     return doubt and f"The estimate cannot settle the claim, because {doubt}."

@@ -19,8 +19,14 @@ def digest_of_data(dataset: Dataset) -> dict[str, Any]:
 
 
 def digest_of_result(result: dict[str, Any]) -> dict[str, Any]:
-    return {
+    """Where several things limit life, `life` is to the first of them, and `limits` has each one's own."""
+    details = result["details"]
+    digest = {
         **{key: result[key] for key in ("life", "use", "time_unit", "confidence")},
-        "criterion": result["details"].get("criterion", {}).get("label", ""),
+        "criterion": details.get("life_label") or details.get("criterion", {}).get("label", ""),
         "warnings": [warning["code"] for warning in result["warnings"]],
     }
+    if "limits" in details:
+        kept = ("label", "quantity", "life", "life_with_outright", "warnings")
+        digest["limits"] = [{key: limit[key] for key in kept} for limit in details["limits"]]
+    return digest

@@ -1,4 +1,4 @@
-"""Completing a run's options from its study: the use condition and the failure criterion."""
+"""Completing a run's options from its study: the use condition and the failure criteria."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,13 +7,19 @@ from typing import Any
 
 import pandas as pd
 
+from analysis.methods.auto.options import AutoOptions, written
+from analysis.methods.auto.routes import route
 from analysis.methods.base import Method, Options
 from analysis.methods.catalogue import get_method
+from analysis.methods.criterion import LUMEN_COLUMNS
+from analysis.methods.cutoff.earlier import suited_method
 from analysis.methods.display import condition
 from analysis.methods.result import Caution
 from labtests.models import FailureCriterion
-from labtests.tables.columns import STAGE_KEYS, STRESSES, TEMPERATURES
+from labtests.tables.columns import STAGE_KEYS, TEMPERATURES
 from labtests.tables.dataset import Dataset
+
+DEFAULT_METHOD = "auto"
 
 
 @dataclass(frozen=True)
@@ -32,35 +38,48 @@ def plan(
     use: Mapping[str, float],
     criteria: list[FailureCriterion],
 ) -> Plan:
-    method = get_method(method_name or suited_method(dataset))
+    method = get_method(method_name or DEFAULT_METHOD)
     takes = method.options.model_fields
     options = dict(given)
+    # Both `cutoff` and `auto` may leave the fitting to another method, whose needs then count.
+    asked = options.get("base_method") or (suited_method(dataset) if method.name == "cutoff" else method.name)
+    fitting = (route(dataset) if asked == "auto" else None) or asked
     cautions: list[Caution] = []
     if "use" in takes and not options.get("use") and use:
-        options["use"], cautions = _modelled_use(dataset, use)
-        if method.name == "life":
+        # Cycling works on the gap between temperatures, so it needs them all.
+        options["use"], cautions = (dict(use), []) if fitting == "cycling" else _modelled_use(dataset, use)
+        if fitting == "life":
             options["use"], unreached = _reachable_by_failures(dataset, options)
             cautions += unreached
-    if "threshold" in takes and criteria:
-        chosen = _criterion_for(options.get("quantity"), criteria)
-        if chosen:
-            options = _criterion_options(chosen) | {name: value for name, value in options.items() if value is not None}
-            options = {name: value for name, value in options.items() if name in takes}
-        if others := [str(criterion) for criterion in criteria if criterion is not chosen]:
-            message = (
-                f"The study also counts a lamp as failed by: {'; '.join(others)}. This result does not cover that."
-            )
+    if "threshold" in takes and criteria and asked != "life":
+        options, others = _with_criteria(options, asked, criteria)
+        options = {name: value for name, value in options.items() if name in takes}
+        if others:
+            named = "; ".join(map(str, others))
+            message = f"The study also counts a lamp as failed by: {named}. This result does not cover that."
             cautions.append(Caution("criterion-not-covered", message))
     return Plan(method, method.parse(options), cautions)
 
 
-def suited_method(dataset: Dataset) -> str:
-    # Initial readings alone show no decay.
-    if len(dataset.failures) and not (dataset.readings["hours"] != 0).any():
-        return "life"
-    stresses = [name for name in STRESSES if name in dataset.stages]
-    levels = dataset.stages[["group", *stresses]].drop_duplicates()
-    return "step-stress" if levels["group"].duplicated().any() else "decay"
+def _with_criteria(
+    given: Mapping[str, Any], method_name: str, criteria: list[FailureCriterion]
+) -> tuple[dict[str, Any], list[FailureCriterion]]:
+    """The options with the study's criteria filled in, and the criteria that the run still leaves out."""
+    options = {name: value for name, value in given.items() if value is not None}
+    chosen = _criterion_for(options.get("quantity", "delta_uv" if method_name == "colour-shift" else None), criteria)
+    others = [criterion for criterion in criteria if criterion is not chosen]
+    if method_name == "cycling" and "quantity" not in options:
+        chosen = _criterion_for("maintenance", criteria)
+        esr = next((each for each in criteria if (each.quantity.name, each.direction) == ("esr_ohm", "rising")), None)
+        options = ({"esr_threshold_ohm": esr.threshold} if esr else {}) | options
+        others = [criterion for criterion in criteria if criterion not in (chosen, esr)]
+    if method_name == "auto" and others:
+        covered = {each["quantity"] for each in AutoOptions(other_criteria=options.get("other_criteria")).others}
+        if "other_criteria" not in options:
+            options["other_criteria"] = written(_spelt_out(criterion) for criterion in others)
+            covered = {_quantity(criterion) for criterion in others}
+        others = [criterion for criterion in others if not covered & {criterion.quantity.name, _quantity(criterion)}]
+    return (_criterion_options(chosen) if chosen else {}) | options, others
 
 
 def _modelled_use(dataset: Dataset, use: Mapping[str, float]) -> tuple[dict[str, float], list[Caution]]:
@@ -119,10 +138,19 @@ def _levels(stages: pd.DataFrame) -> list[tuple[str, ...]]:
 def _criterion_for(quantity: str | None, criteria: list[FailureCriterion]) -> FailureCriterion | None:
     if quantity is None:
         return min(criteria, key=lambda criterion: not criterion.is_lumen)
-    return next((criterion for criterion in criteria if criterion.quantity.name == quantity), None)
+    wanted = "maintenance" if quantity in LUMEN_COLUMNS else quantity
+    return next((criterion for criterion in criteria if _quantity(criterion) == wanted), None)
+
+
+def _quantity(criterion: FailureCriterion) -> str:
+    return "maintenance" if criterion.is_lumen else criterion.quantity.name
+
+
+def _spelt_out(criterion: FailureCriterion) -> dict[str, Any]:
+    return {"quantity": _quantity(criterion), "threshold": criterion.threshold, "direction": criterion.direction}
 
 
 def _criterion_options(criterion: FailureCriterion) -> dict[str, Any]:
     if criterion.is_lumen:  # the method takes maintenance from whichever lumen column the study has
         return {"threshold": criterion.threshold}
-    return {"quantity": criterion.quantity.name, "threshold": criterion.threshold, "direction": criterion.direction}
+    return _spelt_out(criterion)

@@ -48,11 +48,15 @@ class Part:
 
     @property
     def criterion(self) -> str:
-        return self.result["details"].get("criterion", {}).get("label", "")
+        return self._criterion["label"] if self._criterion.get("quantity") else ""
 
     @property
     def is_lumen(self) -> bool:
-        return self.result["details"].get("criterion", {}).get("quantity") == "maintenance"
+        return self._criterion.get("quantity") == "maintenance"
+
+    @property
+    def _criterion(self) -> Mapping[str, Any]:
+        return self.fit if "quantity" in self.fit else self.result["details"].get("criterion", {})
 
     def overlaps(self, other: "Part") -> bool:
         """Whether both speak for some of the same failures. One run's parts never do."""
@@ -82,10 +86,13 @@ def obstacle(run: AnalysisRun | None) -> str | None:
 
 
 def parts_of(study: Study, run: AnalysisRun, stale: bool) -> list[Part]:
-    """The study's result as one part, or split by the failures' subsystems if each of those has a fit."""
+    """The study's result as one part, or split: by what limits life, or by the subsystems if each has a fit."""
     assert run.result is not None
     details = run.result["details"]
     whole = {"life": run.result["life"], **{key: details.get(key) for key in ("distribution", "cdf", "at_use")}}
+    if limits := details.get("limits"):
+        kinds = [Kind.GRADUAL if limit["quantity"] else Kind.ABRUPT for limit in limits]
+        return [Part(study.subsystem, kind, study, run, stale, each) for kind, each in zip(kinds, limits, strict=True)]
     if "criterion" in details:
         died = any(lamp.get("basis") == "died" for lamp in details.get("lamps", []))
         return [Part(study.subsystem, Kind.BOTH if died else Kind.GRADUAL, study, run, stale, whole)]

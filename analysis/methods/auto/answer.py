@@ -98,7 +98,10 @@ def _limit(finding: Finding, options: AutoOptions) -> Limit:
     assert finding.lives is not None
     criterion, result, (location, *_, sigma, _) = finding.weighing.criterion, finding.result, finding.lives.best
     cdf, basis = result.details["cdf"], result.details["choice"]["reason"]
-    return Limit(criterion.label, criterion.quantity, options.distribution, location, sigma, result.life, cdf, basis)
+    codes = tuple(caution.code for caution in result.warnings)
+    return Limit(
+        criterion.label, criterion.quantity, options.distribution, location, sigma, result.life, cdf, basis, codes
+    )
 
 
 def _warnings(findings: Sequence[Finding], limits: Sequence[Limit]) -> list[Caution]:

@@ -27,6 +27,7 @@ class Limit:
     life: dict[str, Estimate]
     cdf: dict[str, Any]
     basis: str
+    warnings: tuple[str, ...] = ()
 
     @property
     def part(self) -> series.Part:
@@ -54,13 +55,16 @@ def limits_block(limits: Sequence[Limit], life: dict[str, Estimate]) -> list[dic
     """The limit that takes most lamps comes first. `share` is its part of the hazard up to B10 and B50."""
     times = np.log([life[name].estimate or np.nan for name in ("B10", "B50")])
     hazards = np.array([-limit.part.log_survival(times) for limit in limits])
+    outright = [limit for limit in limits if limit.quantity is None]
     rows: list[dict[str, Any]] = [
         {
             "label": limit.label,
             "quantity": limit.quantity,
             "distribution": limit.distribution,
             "life": as_dicts(limit.life),
+            "life_with_outright": as_dicts(first_of([limit, *outright])[0]) if outright and limit.quantity else None,
             "cdf": limit.cdf,
+            "warnings": limit.warnings,
             "basis": limit.basis,
             "share": {"B10": early, "B50": half},
         }

@@ -64,7 +64,7 @@ def test_other_roles_read_but_do_not_run(analysed, api_as, role):
 def test_lifetime_is_the_headline_result_and_says_when_it_is_stale(analysed, api_as, true_scale_h):
     api, url = api_as("manager"), f"/api/v1/studies/{analysed.pk}/lifetime/"
     body = api.get(url).json()
-    assert (body["state"], body["stale"], body["method"]) == ("succeeded", False, "step-stress")
+    assert (body["state"], body["stale"], body["method"]) == ("succeeded", False, "auto")
     assert body["life"]["B63.2"]["estimate"] == pytest.approx(true_scale_h, rel=1e-4)
     add_decay(analysed, [900])
     assert api.get(url).json() == body | {"stale": True}

@@ -28,7 +28,7 @@ def test_design_alone_starts_no_run(study):
 
 def test_readings_give_a_headline_at_the_studys_use_condition(analysed, true_scale_h):
     result = result_of(analysed)
-    assert (result["method"], result["use"]) == ("step-stress", {"junction_c": 60})
+    assert (result["method"], result["use"]) == ("auto", {"junction_c": 60})
     assert result["life"]["B63.2"]["estimate"] == pytest.approx(true_scale_h, rel=1e-4)
 
 

@@ -57,8 +57,10 @@ def test_headline_at_one_temperature_is_the_life_as_tested(study_of, client_as):
 )
 def test_looping_profile_is_carried_to_use_only_by_a_fixed_activation_energy(loops, given, use):
     stages = pd.DataFrame({"group": "All", "duration_h": 150 / loops, "ambient_c": [85, 120] * loops})
-    planned = plan(read_dataset(table([100, 200, 300], group="All"), stages=stages), "", given, {"ambient_c": 25}, [])
-    assert (planned.method.name, planned.options.use) == ("life", use)
+    dataset = read_dataset(table([100, 200, 300], group="All"), stages=stages)
+    for method in ["life"] if given else ["life", ""]:
+        planned = plan(dataset, method, given, {"ambient_c": 25}, [])
+        assert (planned.method.name, planned.options.use) == (method or "auto", use)
 
 
 def test_lower_bound_shows_as_a_bound(study_of, client_as, engineer):

@@ -8,7 +8,7 @@ from tests.worker import work
 def test_study_page_leads_with_the_lifetime_to_three_figures(analysed, client_as, true_scale_h):
     page = client_as("manager").get(f"/studies/{analysed.pk}/").text
     assert f"{round(true_scale_h, -2):,.0f} h" in page
-    assert page.count("data-chart=") == 4
+    assert page.count("data-chart=") == 5  # the usual four, and the path laws compared
     assert "Change analysis" not in page
 
 
