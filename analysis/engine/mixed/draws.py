@@ -32,7 +32,10 @@ def even_points(count: int, dimensions: int) -> Floats:
 
 @dataclass(frozen=True)
 class Posterior:
-    """Draws along the first axis, as `MixedFit` has the estimates. `effective` counts the independent spreads."""
+    """Draws along the first axis, as `MixedFit` has the estimates. `effective` counts the independent spreads.
+
+    `widening` is the largest factor put on the errors of the fixed effects, 1 if the lamps agree as the model expects.
+    """
 
     fit: MixedFit
     fixed: Floats
@@ -41,6 +44,7 @@ class Posterior:
     readout_sd: Floats
     linear_steps: Floats
     effective: float
+    widening: float
 
     @property
     def coefficients(self) -> Floats:
@@ -76,19 +80,41 @@ def draw_posterior(fit: MixedFit, count: int, rng: np.random.Generator) -> Poste
     chosen = np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count).clip(max=len(weights) - 1)
     size, columns = linear.design.shape[1], len(linear.within) - 1
     steps, covariance, sds = np.empty((count, columns)), np.empty((count, size, size)), np.empty((2, count))
+    errors, widening = _errors(fit, count, rng)
     for part in _chunks(linear, np.unique(chosen)):
         solution, rows = linear.solve(spreads[part]), np.flatnonzero(np.isin(chosen, part))
         own = np.searchsorted(part, chosen[rows])
         sd = np.sqrt(solution.squares[own] / rng.chisquare(linear.freedom, len(rows)))
         roots = np.linalg.inv(solution.factor[:, :-1, :-1]) * solution.scale[:, None, :-1]
-        normal = sd[:, None] * rng.standard_normal((len(rows), columns)) + solution.factor[own, -1, :-1]
+        normal = sd[:, None] * errors[rows] + solution.factor[own, -1, :-1]
         for index, root in enumerate(roots):
             steps[rows[own == index]] = normal[own == index] @ root
         covariance[rows] = solution.covariance[own] * sd[:, None, None] ** 2
         sds[:, rows] = sd, sd * np.sqrt(solution.offset_variance[own])
     order = rng.permutation(count)
     fixed = _stepped(fit, steps[order, linear.offsets :])
-    return Posterior(fit, fixed, covariance[order], sds[0, order], sds[1, order], steps[order], 1 / (weights @ weights))
+    return Posterior(
+        fit, fixed, covariance[order], sds[0, order], sds[1, order], steps[order], 1 / (weights @ weights), widening
+    )
+
+
+def _errors(fit: MixedFit, count: int, rng: np.random.Generator) -> tuple[Floats, float]:
+    """Standard normal errors of the whitened coefficients, but wider wherever the lamps plainly disagree.
+
+    Lamps that wander, or differ in exponent or activation energy, fix these less well than independent readings would.
+    The scatter of their scores shows it (the sandwich estimate). It is too noisy to use unless it is beyond chance.
+    """
+    solution, offsets = fit.linear.solve(fit.spread[None]), fit.linear.offsets
+    scores = (fit.lamp_scores - fit.lamp_scores.mean(axis=0)) * solution.scale[0, :-1]
+    whitened = np.linalg.solve(solution.factor[0, :-1, :-1], scores.T)[offsets:] / fit.residual_sd
+    size, lamps = whitened.shape
+    variances, directions = np.linalg.eigh(whitened @ whitened.T * lamps / (lamps - 1))
+    # The largest singular value of a normal matrix seldom exceeds √lamps + √size by more than 1.
+    beyond = variances > (1 + (np.sqrt(size) + 1) / np.sqrt(lamps)) ** 2
+    student = (lamps - 1) / rng.chisquare(lamps - 1, (count, 1))
+    errors = rng.standard_normal((count, offsets + size))
+    errors[:, offsets:] = errors[:, offsets:] * np.sqrt(np.where(beyond, variances * student, 1)) @ directions.T
+    return errors, float(np.sqrt(variances[beyond].max(initial=1)))
 
 
 def _stepped(fit: MixedFit, steps: Floats) -> Floats:

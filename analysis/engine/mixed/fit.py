@@ -63,7 +63,10 @@ class State:
 
 @dataclass(frozen=True)
 class MixedFit:
-    """`covariance` is that of the lamps' effects. `residuals` are (lamp, reading), net of the readout offsets."""
+    """`covariance` is that of the lamps' effects. `residuals` are (lamp, reading), net of the readout offsets.
+
+    `lamp_scores` is each lamp's part in the gradient of the sum of squares, by the offsets and the fixed effects.
+    """
 
     model: Model
     readings: Readings
@@ -74,6 +77,7 @@ class MixedFit:
     readout_sd: float
     log_likelihood: float
     residuals: Floats
+    lamp_scores: Floats
     linear: Linear
     spread: Floats
 
@@ -168,6 +172,7 @@ class _Problem:
                     readout_sd=float(np.sqrt(variance * solution.offset_variance[0])),
                     log_likelihood=-float(linear.deviance(solution)[0]) / 2,
                     residuals=residuals,
+                    lamp_scores=self.lamp_scores(state, residuals),
                     linear=linear,
                     spread=spread,
                 )
@@ -215,8 +220,8 @@ class _Problem:
             penalty += state.offsets @ state.offsets / solution.offset_variance[0]
         return float(np.vdot(residuals, residuals) + penalty + self.floor)
 
-    def linearised(self, state: State, residuals: Floats) -> Linear:
-        """The response holds the lamps' effects and the offsets whole, but only the step of the fixed effects."""
+    def derivatives(self, state: State) -> tuple[Floats, list[Floats]]:
+        """Of each loss: by its lamp's effects, (lamp, reading, effect), and by each fixed effect."""
         model, law, seen = self.model, self.model.law, self.readings.seen.astype(float)
         paths, age = self.paths(state)
         log_age = np.log(age / self.origin.age_h)
@@ -226,10 +231,22 @@ class _Problem:
         slopes = self.clock.age_slopes(split(model, state.fixed)[1])
         by_stress = np.moveaxis(slopes, -1, 0) * (by_wear * paths.exponent / age)
         effects = np.stack([by_wear, *[by_asymptote] * law.has_asymptote, *[by_level] * model.has_lamp_level], axis=-1)
-        response = residuals + (effects @ state.effects[..., None])[..., 0] + self.drift(state) * seen
         last = [by_wear * log_age] * law.has_exponent + [by_asymptote] * law.has_asymptote + [by_level] * law.has_level
-        columns = np.stack([by_wear, *by_stress, *last, response], axis=-1)
-        return Linear.of(effects, columns, seen, self.readout, law.has_asymptote, self.floor)
+        return effects, [by_wear, *by_stress, *last]
+
+    def linearised(self, state: State, residuals: Floats) -> Linear:
+        """The response holds the lamps' effects and the offsets whole, but only the step of the fixed effects."""
+        (effects, fixed), seen = self.derivatives(state), self.readings.seen.astype(float)
+        response = residuals + (effects @ state.effects[..., None])[..., 0] + self.drift(state) * seen
+        columns = np.stack([*fixed, response], axis=-1)
+        return Linear.of(effects, columns, seen, self.readout, self.model.law.has_asymptote, self.floor)
+
+    def lamp_scores(self, state: State, residuals: Floats) -> Floats:
+        offsets = np.zeros((len(residuals), len(state.offsets)))
+        if self.readout is not None:
+            np.add.at(offsets, (np.arange(len(residuals))[:, None], self.readout), residuals)
+            offsets[:, -1] = -residuals.sum(axis=1)
+        return np.column_stack([offsets, *((column * residuals).sum(axis=1) for column in self.derivatives(state)[1])])
 
 
 def _require_identified(linear: Linear, solution: Solution) -> None:

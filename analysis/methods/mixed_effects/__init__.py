@@ -38,6 +38,8 @@ def run(dataset: Dataset, options: MixedEffectsOptions, progress: Progress) -> R
         dataset, findings.lives, study.stages[0], study.criterion, study.path, options.burn_in
     )
     interval_method = f"{options.resamples:,} draws from the posterior of the linearised model, spreads included"
+    if posterior.widening > 1:
+        interval_method += ", widened since the lamps disagree more than their noise explains"
     if options.temperature_uncertainty_k and study.stress.has_free_temperature:
         interval_method += f", with temperatures uncertain by {options.temperature_uncertainty_k:g} K"
     return build_drawn_result(

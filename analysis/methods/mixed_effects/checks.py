@@ -49,6 +49,8 @@ def about_fit(study: Study, posterior: Posterior) -> Iterator[Caution]:
         )
     elif (correlation := serial_correlation(fit)) is not None and correlation > MAX_CORRELATION:
         remedy = "another path" if fit.model.has_lamp_level else "a random initial level"
+        if any(stage.start_h > 0 for stage in study.stages):
+            remedy += ", the method step-stress (which lets each lamp respond to stress in its own way)"
         yield Caution(
             "correlated-residuals",
             f"Lamps stray from their paths for several readouts on end (correlation {correlation:.2f} from one to the "

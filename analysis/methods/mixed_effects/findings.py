@@ -7,8 +7,9 @@ import numpy as np
 
 from analysis.engine.distributions import Floats
 from analysis.engine.mixed.draws import Posterior
-from analysis.engine.mixed.lives import Deaths, Population, fit_deaths
+from analysis.engine.mixed.lives import Population
 from analysis.engine.mixed.model import split
+from analysis.engine.process_lives import Deaths
 from analysis.engine.stresses import TRANSFORMS
 from analysis.methods.drawn import DrawnLives, drawn_estimate
 from analysis.methods.estimates import CURVE_PROBABILITIES, MAX_LOG_LIFE, temperature_shifts
@@ -39,23 +40,29 @@ def find(study: Study, posterior: Posterior, rng: np.random.Generator) -> Findin
         line[1:] -= shifts
 
     population = Population(fit.model, study.readings.initial, study.limits)
-    deaths, drawn_deaths = _deaths(study, posterior, rng)
+    deaths = _deaths(study, posterior, rng)
     log_ages = np.vstack(
         [
-            population.log_ages(fixed[:1], covariance[:1], deaths, _PROBABILITIES),
-            population.log_ages(fixed[1:], covariance[1:], drawn_deaths, _PROBABILITIES),
+            population.log_ages(fixed[rows], covariance[rows], None if deaths is None else deaths[rows], _PROBABILITIES)
+            for rows in (slice(1), slice(1, None))
         ]
     )
     table = np.column_stack([line, log_ages])
     found = _parameters(study, posterior, fixed, covariance, line)
-    if deaths and drawn_deaths:
-        found["death_shape"] = np.append(deaths.shape, drawn_deaths.shape)
-        found["death_scale_h"] = _exp(line[:, 0] + np.append(deaths.log_scale, drawn_deaths.log_scale))
+    if deaths is not None:
+        found["death_shape"], found["death_scale_h"] = deaths[:, 1], _exp(line[:, 0] + deaths[:, 0])
     return Findings(
-        {name: drawn_estimate(values[0], values[1:], options.confidence) for name, values in found.items()},
+        {name: _estimate(values, options.confidence) for name, values in found.items()},
         DrawnLives(_lives(line.shape[1]), table[0], table[1:], study.stress, options),
-        population.is_lognormal(deaths),
+        population.has_lognormal_decay and deaths is None,
     )
+
+
+def _estimate(values: Floats, confidence: float) -> Estimate:
+    """A parameter that was held fixed has no bounds."""
+    if (values == values[0]).all() and np.isfinite(values[0]):
+        return Estimate(float(values[0]))
+    return drawn_estimate(values[0], values[1:], confidence)
 
 
 def _exp(logs: Floats) -> Floats:
@@ -72,15 +79,18 @@ def _lives(terms: int) -> Callable[[Floats, Floats, Floats], Floats]:
     return lives
 
 
-def _deaths(study: Study, posterior: Posterior, rng: np.random.Generator) -> tuple[Deaths | None, Deaths | None]:
+def _deaths(study: Study, posterior: Posterior, rng: np.random.Generator) -> Floats | None:
+    """Log scale and shape of the age at death, with every lamp's hours carried over by the estimated clock."""
     if not any(trace.died for trace in study.traces):
-        return None, None
-    fit = posterior.fit
+        return None
+    fit, died = posterior.fit, np.array([trace.died for trace in study.traces])
     hours = np.array([trace.ended if trace.died else (trace.last_h, trace.last_h) for trace in study.traces])
     clock = study.clock.at([trace.group for trace in study.traces], hours)
     last_ok, failed_by = np.exp(fit.origin.log_age(clock, fit.coefficients)).T
-    died = np.array([trace.died for trace in study.traces])
-    return fit_deaths(last_ok, np.where(died, failed_by, np.inf), len(posterior.fixed), rng)
+    deaths = Deaths.fit(last_ok, np.where(died, failed_by, np.inf))
+    log_hazard, log_shape = np.vstack([deaths.best, deaths.draws(len(posterior.fixed), rng)]).T
+    shape = np.exp(log_shape.round(9))
+    return np.column_stack([np.log(deaths.age) - log_hazard / shape, shape])
 
 
 def _parameters(

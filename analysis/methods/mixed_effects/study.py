@@ -12,7 +12,7 @@ from analysis.engine.mixed.fit import MixedFit, NotConvergedError, fit_mixed
 from analysis.engine.mixed.model import LAWS, Model, Readings
 from analysis.methods.clocks import StudyClock
 from analysis.methods.criterion import Criterion, choose_criterion
-from analysis.methods.display import counted, lamp_list
+from analysis.methods.display import lamp_list
 from analysis.methods.lamp_lives import no_decay_error
 from analysis.methods.mixed_effects.options import MixedEffectsOptions
 from analysis.methods.profiles import Stage, StressModel, merged, stages_begun, stress_model
@@ -123,8 +123,8 @@ def _require_enough(study: Study) -> None:
     model, counts = study.model, study.readings.seen.sum(axis=1)
     if len(counts) < (needed := len(study.stress.names) + model.effects + 1):
         raise DataError(
-            f"Too few lamps: this model needs {needed} with readings, to tell the scatter between lamps from the effect "
-            f"of stress, and the test has {len(counts)}. Add lamps, or choose a simpler path."
+            f"Too few lamps: this model needs {needed} with readings, to tell the scatter between lamps from the "
+            f"effect of stress, and the test has {len(counts)}. Add lamps, or choose a simpler path."
         )
     needed = model.effects + model.law.has_exponent + 1
     if (counts >= needed).sum() < MIN_LAMPS:
@@ -153,7 +153,7 @@ def _late_losses(readings: Readings) -> Floats:
 
 
 def _noise(readings: Readings) -> float:
-    """The sd of a reading, with no path assumed: from the middle reading of three, against a line through the others."""
+    """The sd of a reading, with no path assumed: from each reading against the line through its neighbours."""
     lamp, first = np.nonzero(readings.seen[:, 2:])
     if not len(lamp):
         return np.inf
@@ -190,8 +190,7 @@ def unsettled_error(study: Study) -> DataError:
     cause = "The readings do not settle its parameters"
     if study.stress.names and (steady := steady_groups(study)):
         names = ", ".join(f'"{name}"' for name in steady[:5])
-        cause = f"{counted(len(steady), 'group')} ({names}) shows no decay yet, so the effect of stress has no limit"
-        cause = cause if len(steady) == 1 else cause.replace(") shows no", ") show no")
+        cause = f"No decay stands out yet in group {names}, so the effect of stress has no upper limit"
     elif law.has_asymptote:
         cause = "The readings may not level off enough to show an asymptote"
     if study.options.readout_offsets or study.options.random_initial:
