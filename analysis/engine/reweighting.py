@@ -65,10 +65,11 @@ def draw(
         trust = 1 / (1 + 3 * len(centre) * (weights @ weights))
         moved = points - weights @ points
         centre = centre + trust * (weights @ points - centre)
-        root = np.linalg.cholesky(trust * (weights * moved.T) @ moved + (1 - trust) * root @ root.T)
+        covariance: Floats = trust * (weights * moved.T) @ moved + (1 - trust) * root @ root.T
+        root = np.linalg.cholesky(covariance)
     points, weights = _weighted(density, centre, root, limits, 2 * count, rng)
     chosen = np.searchsorted(np.cumsum(weights), (rng.random() + np.arange(count)) / count)
-    return points[np.minimum(chosen, len(points) - 1)], float(min(count, 1 / (weights @ weights)))
+    return points[np.minimum(chosen, len(points) - 1)], min(count, 1 / float(weights @ weights))
 
 
 def _weighted(

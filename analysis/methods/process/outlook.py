@@ -36,7 +36,7 @@ def outlook(
         f"A stage still to come for {lamp_list(hidden)} has a stress whose effect is not known yet, so forecasts and "
         "remaining lives beyond its start are left empty."
     )
-    cautions = [Caution("stage-not-foreseen", message)] if hidden else []
+    cautions = [Caution("forecast-beyond-model", message)] if hidden else []
     return forecasts(traces, criterion, at.tolist(), values), remaining_life(traces, crossings), cautions
 
 
@@ -54,7 +54,7 @@ def _losses(fitted: Fitted, index: int, at: Floats, rng: np.random.Generator) ->
             hours = np.array([lamp.hours[0, after - 1], at[time], lamp.hours[0, after]])
             three = np.column_stack([ages[:, 0, after - 1], later[:, time], ages[:, 0, after]])
             draws = process.loss_between(hours, three, lamp.loss[0, after - 1 : after + 1], rng)
-            bands[time] = band(draws.mean(), draws, confidence)
+            bands[time] = band(np.asarray(draws.mean()), draws, confidence)
     return bands
 
 
