@@ -4,7 +4,7 @@ from typing import Any
 
 from analysis.runs.headline import headline_of, set_headline
 from labtests import records
-from labtests.examples import load_examples, load_hammer
+from labtests.examples import load_examples, load_hammer, load_room_temperature, load_switching
 from labtests.models import Study
 
 
@@ -13,6 +13,11 @@ def load_demo() -> None:
     for study in load_examples():
         _pin(study, "step-stress", {})
     _pin(load_hammer(), "life", {"distribution": "weibull"})
+    lumen, colour = load_room_temperature()
+    _pin(lumen, "decay", {})
+    _pin(colour, "colour-shift", {})
+    for study in load_switching():
+        _pin(study, "cycling", {"switchings_per_day": 4})
 
 
 def _pin(study: Study, method: str, options: dict[str, Any]) -> None:

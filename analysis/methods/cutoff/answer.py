@@ -30,8 +30,6 @@ def run(dataset: Dataset, options: CutoffOptions, progress: Progress) -> Result:
     against, target = _target(dataset, final, options)
     end = end_of(dataset, clock)
     times, cautions = _times(dataset, options, clock, end)
-    if unused := options.unused_by(method):
-        cautions.append(Caution("option-not-used", f"The method {method.name} takes no {' or '.join(unused)}."))
 
     cuts = []
     for index, time in enumerate(times):

@@ -14,8 +14,6 @@ from analysis.methods.options import ForecastOptions
 from labtests.tables.columns import STRESSES
 
 MAX_CUTOFFS = 30
-# A study fills these in from its failure criterion, whichever method is repeated.
-_CRITERION = ("quantity", "threshold", "direction")
 _REPEATABLE = [get_method(name) for name in NAMES if name != "cutoff"]
 
 
@@ -96,12 +94,7 @@ class CutoffOptions(_Borrowed):
             value, taken = getattr(self, name), name in method.options.model_fields
             if name in self.model_fields_set and value not in (None, {}) and (taken or value != field.default):
                 given[name] = value
-        return {name: value for name, value in given.items() if name not in self.unused_by(method)}
-
-    def unused_by(self, method: Method[Any]) -> list[str]:
-        """The parts of a failure criterion that were given, though `method` takes none."""
-        taken = method.options.model_fields
-        return [name for name in _CRITERION if getattr(self, name) is not None and name not in taken]
+        return given
 
     @field_validator("cutoffs", *_LISTS, mode="before")
     @classmethod

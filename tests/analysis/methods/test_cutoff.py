@@ -106,16 +106,11 @@ def test_command_line_cuts_a_cycling_test_in_cycles(capsys):
     assert [cut["estimate"] for cut in result["details"]["cutoff"]["cuts"]] == [None, life, life]
 
 
-def test_threshold_that_a_study_supplies_does_not_stop_a_method_without_one():
-    result = analyse("cutoff", EXAMPLES / "room_temperature_lives.csv", threshold=0.7, cutoffs=17000, **QUICK)
-    assert result.life["B50"].estimate == pytest.approx(16867, abs=0.5)
-    assert "option-not-used" in [warning.code for warning in result.warnings]
-
-
 def test_form_passes_on_the_methods_own_options(study, client_as):
-    typed = {"base_method": "decay", "cutoffs": "3000 6000", "burn_in": "500", "observed_crossings": "on"}
-    client_as("engineer").post(f"/studies/{study.pk}/runs/new/?method=cutoff", typed)
-    assert {"base_method": "decay", "cutoffs": [3000, 6000], "burn_in": 500}.items() <= study.runs.get().options.items()
+    client, url = client_as("engineer"), f"/studies/{study.pk}/runs/new/?method=cutoff"
+    ticked = {field.name: "on" for field in client.get(url).context["form"] if field.value() is True}
+    client.post(url, ticked | {"base_method": "decay", "cutoffs": "3000 6000", "burn_in": "500"})
+    assert study.runs.get().options == {"base_method": "decay", "cutoffs": [3000, 6000], "burn_in": 500}
 
 
 @pytest.mark.parametrize(
