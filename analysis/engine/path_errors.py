@@ -11,6 +11,8 @@ from analysis.engine.path_fit import Curves, fit_curves
 
 # The share of each lamp's readings from which its last is forecast, as a trial of the law.
 _TRIAL_SHARE = 0.6
+# How often chance alone widens the intervals of a law that is right.
+_DRIFT_P = 0.02
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def with_drift(errors: PathErrors, groups: Any) -> PathErrors:
     for group in np.unique(groups):
         own = groups[tried] == group
         own = own if own.any() else ~own
-        # Less one standard error, so that chance alone seldom widens the intervals of a law that is right.
-        excess = seen[own].mean() - noise[own].mean() * (1 + np.sqrt(2 / own.sum()))
-        drift[groups == group] = np.sqrt(max(excess, 0))
+        chance = special.fdtri(own.sum(), max(errors.freedom, 1), 1 - _DRIFT_P)
+        if seen[own].mean() > chance * noise[own].mean():
+            drift[groups == group] = np.sqrt(seen[own].mean() - noise[own].mean())
     return replace(errors, drift_per_h=drift)

@@ -83,7 +83,7 @@ def run(dataset: Dataset, options: ColourShiftOptions, progress: Progress) -> Re
 def _attempt(dataset: Dataset, options: DecayOptions, **changes: Any) -> Result | DataError:
     shared = {name: getattr(options, name) for name in DecayOptions.model_fields}
     try:
-        return decay.run(dataset, DecayOptions(**shared | changes), no_progress)
+        return decay.run(dataset, DecayOptions(**shared | changes), no_progress, remaining=False)
     except DataError as error:
         return error
 

@@ -35,7 +35,8 @@ from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
 
-def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
+def run(dataset: Dataset, options: DecayOptions, progress: Progress, *, remaining: bool = True) -> Result:
+    """Without `remaining`, the lamps' remaining lives are left out, which halves the work."""
     progress(0, "Fitting each lamp's path")
     criterion = choose_criterion(dataset, options)
     traces, cautions = read_traces(dataset, criterion)
@@ -92,7 +93,9 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress) -> Result:
         "exponent": ("own" if paths.curves.shared_sd is None else "shared") if paths and path.has_exponent else None,
         "stages": blocks,
         "lamps": [_lamp(life, _label(level_of[life.trace.group])) for life in lives],
-        "remaining_life": paths and remaining_life(paths.traces, paths.crossings_ahead(options.confidence)),
+        "remaining_life": remaining_life(paths.traces, paths.crossings_ahead(options.confidence))
+        if paths and remaining
+        else None,
         "reference": reference,
         "diagnostics": {
             "lamps": len(lives),

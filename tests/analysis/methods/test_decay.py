@@ -85,12 +85,20 @@ def test_burn_in_leaves_out_early_readings():
 
 
 @pytest.mark.parametrize("values", [[1] * 6, [1, 1.01, 1.01, 1.02, 1.02, 1.03]])
-def test_lamp_without_decay_is_censored(values):
+def test_lamp_without_decay_is_censored_no_later_than_the_longest_projected_life(values):
     table = readings(120)
     table.loc[table["lamp"] == "L9", "maintenance"] = values
     result = decay(table)
-    assert fitted(result) == pytest.approx(weibull(LIVES_AT_120_H[:9], right=[500]), rel=1e-4)
+    assert fitted(result) == pytest.approx(weibull(LIVES_AT_120_H[:9], right=LIVES_AT_120_H[8:9]), rel=1e-4)
     assert (lamp(result, "L9")["basis"], result.details["diagnostics"]["lamps"]) == ("no-decay", 10)
+
+
+def test_steady_lamp_with_noisy_readings_is_censored_only_as_late_as_they_vouch_for():
+    table = readings(120, noise=0.03, lives=np.append(LIVES_IN_USE_H, 60_000))
+    table.loc[table["lamp"] == "L9", "maintenance"] = [1, 0.97, 1.03, 0.97, 1.02, 0.97]
+    result = decay(table.query("lamp != 'L9' or hours <= 200"))
+    longest = max(row["failed_by"] for row in result.details["lamps"] if row["basis"] == "fitted")
+    assert 200 < lamp(result, "L9")["last_ok"] < longest
 
 
 def test_noise_on_a_steady_lamp_is_not_projected_to_an_absurd_life():

@@ -62,6 +62,37 @@ def test_other_quantity_rises_to_a_threshold_in_its_own_unit(method, profile, us
     assert result.details["criterion"]["label"] == "Capacitor ESR ≥ 0.5 Ω"
 
 
+def of(name, values, table=BARE):
+    return table.assign(**{name: values})
+
+
+SHARE_USED = np.log(MAINTENANCE) / np.log(0.7)
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "warning"),
+    [
+        (of("current_increase_pct", 10 * SHARE_USED), {"threshold": 10}, "linear-path"),
+        (of("power_drop_db", -0.5 * SHARE_USED), {"threshold": -0.5}, "linear-path"),
+        (of("power_drop_db", -0.5 * SHARE_USED)[~NEW], {"threshold": -0.5}, "no-initial-reading"),
+        (of("wear_mm", 2 * SHARE_USED)[~NEW], {"threshold": 2}, "no-initial-reading"),
+        (of("offset_v", 0.1 - 1.1 * SHARE_USED), {"threshold": -1}, "linear-path"),
+        (of("delta_uv", 0.007 * SHARE_USED)[~NEW], {}, "linear-path"),
+        (BARE.assign(u_prime=0.25 - 0.0042 * SHARE_USED, v_prime=0.52 - 0.0056 * SHARE_USED), {}, "linear-path"),
+        (of("esr_ohm", 0.35 / MAINTENANCE)[~NEW], {"threshold": 0.5}, "no-initial-reading"),
+    ],
+)
+def test_only_quantity_of_a_table_is_followed_wherever_it_starts(table, options, warning):
+    result = decay(table, **options)
+    assert fitted(result) == pytest.approx((SHAPE, SCALE), rel=1e-4)
+    assert warning in {each.code for each in result.warnings}
+
+
+def test_one_of_several_quantities_must_be_named():
+    with pytest.raises(DataError, match=r"Choose a quantity from: .*power_w"):
+        decay(BARE.assign(power_w=9, cri=80), threshold=8)
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
@@ -70,7 +101,7 @@ def test_other_quantity_rises_to_a_threshold_in_its_own_unit(method, profile, us
         ({"quantity": "cri"}, 'no readings of "cri"'),
         ({"quantity": "power_w"}, "in its own unit"),
         ({"quantity": "power_w", "threshold": 8, "direction": "rising"}, "already meets"),
-        ({"quantity": "delta_uv", "threshold": 0.007}, "needs readings above 0"),
+        ({"quantity": "delta_uv", "path": "exponential"}, "needs readings above 0"),
         ({"use": {"temperature": 25}}, "is not a stress"),
         ({"use": {"current_ma": 0}}, "must be above 0"),
         ({"use": {"junction_c": float("nan")}}, "finite"),

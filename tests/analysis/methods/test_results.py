@@ -19,7 +19,7 @@ def stored(result):
 def test_tables_show_a_stored_result_with_units():
     result = stored(analyse("step-stress", LIDE, use={"junction_c": 59}, reference=LIDE_REFERENCE))
     tables = {table.key: table for table in tables_for(result)}
-    assert list(tables) == ["lives", "reference", "parameters", "stages", "lamps", "diagnostics"]
+    assert list(tables) == ["lives", "reference", "parameters", "stages", "lamps", "remaining-life", "diagnostics"]
     assert all(len(row) == len(table.columns) for table in tables.values() for row in table.rows)
     assert tables["lives"].rows[1][:3] == ["B10", "10 %", "15,400 h"]
     assert tables["reference"].rows[0] == ["B63.2", "23,200 h", "22,300 h", "+4.1 %"]
@@ -34,7 +34,7 @@ def test_tables_show_censored_lamps_and_missing_bounds():
     result = stored(analyse("decay", table, distribution="lognormal", resamples=200))
     result["life"]["B1"]["upper"] = None
     tables = {table.key: table for table in tables_for(result)}
-    assert tables["lamps"].rows[-1][-2:] == ["> 500 h", "No decay (censored)"]
+    assert tables["lamps"].rows[-1][-2:] == [f"> {tables['lamps'].rows[-2][-2]}", "No decay (censored)"]
     assert tables["lives"].rows[0][-1] == "–"
 
 
