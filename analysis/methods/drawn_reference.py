@@ -27,11 +27,5 @@ def drawn_reference(
     find_lives = partial(lamp_lives, path=law, burn_in_h=burn_in_h)
     # The comparison reads only `life()`, `model` and `options`, which both kinds of lives have.
     return compare_with_reference(
-        dataset.reference,
-        cast(Estimates, predicted),
-        tested,
-        criterion,
-        find_lives,
-        law.formula,
-        needs_ratios=law.needs_ratios,
+        dataset.reference, cast(Estimates, predicted), tested, criterion, find_lives, law.formula
     )

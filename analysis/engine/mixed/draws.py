@@ -133,9 +133,14 @@ def _weighted_spreads(linear: Linear, best: Floats) -> tuple[Floats, Floats]:
     if linear.offsets:
         units[linear.design.shape[1]] = max(linear.offsets - 3, 1)
     guess = np.sqrt(2 / units)
-    spreads, weights = _sample(linear, best, 1.5 * guess, _PILOT)
-    mean = weights @ spreads
-    return _sample(linear, mean, np.maximum(1.1 * np.sqrt(weights @ (spreads - mean) ** 2), 0.6 * guess), _CANDIDATES)
+    centre, sd, counts = best, 1.5 * guess, [_PILOT, _CANDIDATES]
+    if linear.correlated:  # Where one effect hardly varies, the correlation may be anything, whatever its estimate.
+        centre, sd[-1], counts = np.append(best[:-1], 0), 1.2, [_CANDIDATES // 2, *counts]
+    for count in counts:
+        spreads, weights = _sample(linear, centre, sd, count)
+        centre = weights @ spreads
+        sd = np.maximum(1.1 * np.sqrt(weights @ (spreads - centre) ** 2), 0.6 * guess)
+    return spreads, weights
 
 
 def _sample(linear: Linear, centre: Floats, sd: Floats, count: int) -> tuple[Floats, Floats]:
