@@ -29,8 +29,8 @@ COLOUR = (
     f"The colour shift of the ten lamps of {LUMEN_CODE}, whose light fell to 70 % after a median of 16,900 h. The "
     "readings are reconstructed from the curves that the paper prints, every 500 h, and have no noise. The lives in "
     "the paper's Table 5 do not follow from those curves, lamp 1 aside, so they differ from these.\n"
-    'Try: run "Colour shift" with the threshold 0.006 or 0.008, or "How long to test" to see when a straight line '
-    "(path linear) stops misleading."
+    'Try: run "Colour shift" with the threshold 0.006 or 0.008, or "How long to test" with the path linear, to see '
+    "how far a wrong law misleads."
 )
 
 

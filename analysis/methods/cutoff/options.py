@@ -5,7 +5,7 @@ from operator import or_
 from types import NoneType
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, get_args, get_origin
 
-from pydantic import Field, create_model, field_validator, model_validator
+from pydantic import Field, ValidationInfo, create_model, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from analysis.methods.base import Method, OptionError, Options
@@ -14,6 +14,7 @@ from analysis.methods.options import ForecastOptions
 from labtests.tables.columns import STRESSES
 
 MAX_CUTOFFS = 30
+_SWITCH: Any = Literal["true", "false"] | None
 _REPEATABLE = [get_method(name) for name in NAMES if name != "cutoff"]
 
 
@@ -33,12 +34,18 @@ def _borrowed_field(name: str, takers: list[Method[Any]]) -> tuple[Any, Any]:
     kinds = list(dict.fromkeys(kind for field in fields for kind in _kinds(field)))
     if all(get_origin(kind) is Literal for kind in kinds):
         kinds = [Literal[tuple(dict.fromkeys(choice for kind in kinds for choice in get_args(kind)))]]
-    scope = "" if len(takers) == len(_REPEATABLE) else f" For {', '.join(method.name for method in takers)}."
+    others = [method.name for method in _REPEATABLE if method not in takers]
+    scope = f" For {', '.join(method.name for method in takers)}."
+    if len(others) < len(takers):
+        scope = f" Not for {', '.join(others)}." if others else ""
     text = {"title": first.title, "description": f"{first.description}{scope}"}
     if name == "use":
         return dict[str, float], Field(default_factory=dict, **text)
-    if first.annotation is bool:  # a tick box cannot be empty
-        return bool, Field(first.default, **text)
+    if first.annotation is bool:
+        # A tick box cannot be empty, so it serves only where the methods agree on the default.
+        if all(field.default == first.default for field in fields):
+            return bool, Field(first.default, **text)
+        return _SWITCH, Field(None, **text)
     return reduce(or_, [*kinds, None]), Field(None, **text)
 
 
@@ -95,6 +102,12 @@ class CutoffOptions(_Borrowed):
             if name in self.model_fields_set and value not in (None, {}) and (taken or value != field.default):
                 given[name] = value
         return given
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _switch_in_words(cls, given: Any, info: ValidationInfo) -> Any:
+        in_words = cls.model_fields[info.field_name or ""].annotation == _SWITCH
+        return str(given).lower() if in_words and isinstance(given, bool) else given
 
     @field_validator("cutoffs", *_LISTS, mode="before")
     @classmethod

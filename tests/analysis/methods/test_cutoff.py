@@ -106,6 +106,13 @@ def test_command_line_cuts_a_cycling_test_in_cycles(capsys):
     assert [cut["estimate"] for cut in result["details"]["cutoff"]["cuts"]] == [None, life, life]
 
 
+@pytest.mark.parametrize("base", ["decay", "colour-shift"])
+def test_stored_options_keep_each_methods_own_defaults(base):
+    cutoff, method = get_method("cutoff"), get_method(base)
+    stored = cutoff.parse({"base_method": base}).model_dump(mode="json")
+    assert method.parse(cutoff.parse(stored).passed_on(method)) == method.parse({})
+
+
 def test_form_passes_on_the_methods_own_options(study, client_as):
     client, url = client_as("engineer"), f"/studies/{study.pk}/runs/new/?method=cutoff"
     ticked = {field.name: "on" for field in client.get(url).context["form"] if field.value() is True}
