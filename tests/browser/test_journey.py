@@ -78,7 +78,7 @@ def test_typed_and_pasted_readouts_become_a_lifetime_on_the_page_and_over_rest(s
     expected_h = stats.weibull_min.fit([-2 * math.log(0.7) / rate for rate in RATES], floc=0)[2] * 2**halvings
     expect(page.locator('[data-life="B63.2"] .life')).to_have_text(f"{round(expected_h, -2):,.0f} h")
     expect(page.locator("#headline-status")).to_have_text(re.compile(r"^\s*$"))
-    expect(page.locator(".js-plotly-plot")).to_have_count(4)
+    expect(page.locator(".js-plotly-plot")).to_have_count(5)
     answer = site.api("studies/1/lifetime/")
     assert (answer["stale"], answer["life"]["B63.2"]["estimate"]) == (False, pytest.approx(expected_h, rel=1e-3))
     page.get_by_role("link", name="Dashboard").click()

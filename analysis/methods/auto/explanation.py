@@ -98,8 +98,8 @@ def about_laws(weighing: Weighing, options: AutoOptions) -> Iterator[Caution]:
     elif (misfit := min(_misfit(each) for each in weighing.candidates if each.weight)) > MISFIT_SHARE:
         yield Caution(
             "lack-of-fit",
-            f"None of the plausible path laws fits: the lamps stray from even the best together, by {100 * misfit:.0f} "
-            "% of their change so far. Either they age in a way that no law describes, or the instrument drifted "
+            f"None of the plausible path laws fits: the lamps stray from even the best by {100 * misfit:.0f} % or more "
+            "of their change so far. Either they age in a way that no law describes, or the instrument drifted "
             "between readouts. Look at the decay curves.",
         )
     if options.forecast_at and (times := options.forecast_at[-1] / panel.duration_h.min()) > MAX_PROJECTION:
@@ -108,10 +108,17 @@ def about_laws(weighing: Weighing, options: AutoOptions) -> Iterator[Caution]:
 
 
 def _misfit(candidate: Candidate) -> float:
+    """The part of the residuals that lamps share, or that lasts between readings, over the change so far."""
     fit, panel = candidate.fit, candidate.fit.model.panel
-    shared = float(np.sqrt(np.mean(shared_residuals(fit)[fit.model.used] ** 2)))
-    by_chance = fit.noise / np.sqrt(panel.members.sum(axis=1).mean())
-    return shared / max(np.abs(panel.loss[panel.last]).mean(), fit.noise) if shared > 1.5 * by_chance else 0
+    used, residuals = fit.model.used, fit.paths.residuals[0]
+    shared = float(np.sqrt(np.mean(shared_residuals(fit)[used] ** 2)))
+    if shared < 1.5 * fit.noise / np.sqrt(panel.members.sum(axis=1).mean()):
+        shared = 0
+    lasting = float((residuals[:, 1:] * residuals[:, :-1]).sum() / used.sum())
+    if lasting < 2 * np.mean(residuals[used] ** 2) / np.sqrt(used.sum()):
+        lasting = 0
+    # A lamp's own wandering partly averages out over the lamps, so it counts for half.
+    return max(shared, lasting**0.5 / 2) / max(np.abs(panel.loss[panel.last]).mean(), fit.noise)
 
 
 def about_medians(weighing: Weighing, medians: Floats) -> Iterator[Caution]:

@@ -1,3 +1,4 @@
+import math
 from datetime import timedelta
 
 import pytest
@@ -6,6 +7,7 @@ from django.utils import timezone
 
 from analysis.runs import queue
 from analysis.runs.headline import publish, set_headline, standing_of
+from analysis.system.parts import parts_of
 from analysis.tasks import execute_run
 from labtests import records
 from labtests.models import FailureCriterion, MeasurementPoint, Quantity
@@ -117,3 +119,21 @@ def test_use_stress_that_the_test_cannot_speak_for_is_named(analysed):
     records.save(analysed, by=None)
     messages = {warning["code"]: warning["message"] for warning in result_of(analysed)["warnings"]}
     assert "relative humidity 90 %" in messages["use-not-reached"]
+
+
+def test_headline_covers_every_criterion_of_the_study_and_the_system_view_splits_them(analysed, true_scale_h):
+    for name, direction, threshold in (("flux_lm", "falling", 0.7), ("power_w", "rising", 11)):
+        quantity = Quantity.objects.get(name=name)
+        criterion = FailureCriterion(study=analysed, quantity=quantity, direction=direction, threshold=threshold)
+        records.save(criterion, by=None)
+    lumens = MeasurementPoint.objects.select_related("lamp")
+    first = {point.lamp: point.value for point in lumens.filter(hours=0)}
+    # The power reaches 11 W when the light has fallen half of the way to L70.
+    watts = {point: 10 * 1.1 ** (2 * math.log(point.value / first[point.lamp], 0.7)) for point in lumens}
+    add_readings(analysed, [reading(at.lamp, at.hours, value, "power_w") for at, value in watts.items()], by=None)
+    result = result_of(analysed)
+    scales = {limit["quantity"]: limit["life"]["B63.2"]["estimate"] for limit in result["details"]["limits"]}
+    assert scales == pytest.approx({"power_w": true_scale_h / 2, "maintenance": true_scale_h}, rel=1e-3)
+    assert "criterion-not-covered" not in {warning["code"] for warning in result["warnings"]}
+    parts = parts_of(analysed, standing_of(analysed).ended, stale=False)
+    assert [(part.kind, part.is_lumen) for part in parts] == [("gradual", False), ("gradual", True)]
