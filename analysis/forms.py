@@ -40,6 +40,8 @@ class OptionsForm(forms.Form):
         self._stresses = getattr(method.options, "USE_NAMES", STRESSES)
         schema = method.options.model_json_schema()
         self._declared = {name: _resolved(declared, schema) for name, declared in schema["properties"].items()}
+        # An option with one possible value is nothing to ask about.
+        self._declared = {name: declared for name, declared in self._declared.items() if "const" not in declared}
         for name, declared in self._declared.items():
             if name == "use":
                 self.fields |= {f"use_{stress}": _use_field(stress, study) for stress in self._stresses}
@@ -95,7 +97,7 @@ def _use_field(stress: str, study: Study) -> forms.Field:
 def _field(declared: dict[str, Any]) -> forms.Field:
     default = declared.get("default")
     common = {"label": declared["title"], "help_text": declared.get("description", ""), "initial": default}
-    if choices := declared.get("enum") or ("const" in declared and [declared["const"]]):
+    if choices := declared.get("enum"):
         blank = [("", "Automatic")] if default is None else []
         return forms.ChoiceField(choices=blank + [(choice, choice) for choice in choices], required=False, **common)
     kinds: dict[str, type[forms.Field]] = {

@@ -66,10 +66,17 @@ def _drift(index: int, name: str, lamps: list[tuple[Stored, Floats]]) -> list[Tr
 
 
 def _locus() -> list[Trace]:
-    name, shared = "Planckian locus", {"hoverinfo": "skip", "legendgroup": "locus"}
+    name = "Planckian locus"
+    shared: dict[str, Any] = {"hoverinfo": "skip", "legendgroup": "locus"}
     line, marks = (_listed(planckian_uv(each)) for each in (np.geomspace(*VALID_K, 200), _MARKED_K))
-    labels = {"text": [f"{each:,.0f} K" for each in _MARKED_K], "textposition": "top left", "showlegend": False}
+    labels: dict[str, Any] = {
+        "text": [f"{each:,.0f} K" for each in _MARKED_K],
+        "textposition": "top left",
+        "showlegend": False,
+    }
     return [
         style.scatter(*line, name, line={"color": style.NEUTRAL, "width": 1.5}, **shared),
-        style.scatter(*marks, name, "markers+text", marker={"color": style.NEUTRAL, "size": 5}, **labels, **shared),
+        style.scatter(
+            marks[0], marks[1], name, "markers+text", marker={"color": style.NEUTRAL, "size": 5}, **labels, **shared
+        ),
     ]

@@ -111,7 +111,7 @@ def _ahead(index: int, name: str, lamps: list[Stored], ahead: dict[str, list[Sto
         return []
     x, y, below, above, names = zip(*points, strict=True)
     faint, name = style.faded(style.colour(index), 0.45), style.text(name)
-    shared = {"legendgroup": name, "showlegend": False}
+    shared: dict[str, Any] = {"legendgroup": name, "showlegend": False}
     join_x, join_y = zip(*joins, strict=True)
     return [
         style.scatter(

@@ -23,7 +23,7 @@ def quantity_readings(readings: pd.DataFrame, quantity: str) -> pd.Series:
     means = known.groupby(["lamp", "hours"])[CHROMATICITY].transform("mean")
     first = means.loc[known["hours"].sort_values().index].groupby(known["lamp"]).transform("first")
     moved = means - first
-    return given.fillna(np.hypot(moved["u_prime"], moved["v_prime"]))
+    return given.fillna((moved**2).sum(axis=1) ** 0.5)
 
 
 def starts_at_zero(quantity: str, hours: Sequence[Floats], values: Sequence[Floats]) -> bool:

@@ -10,7 +10,7 @@ from analysis.methods import decay
 from analysis.methods.base import Method, Progress, no_progress
 from analysis.methods.baselines import CHROMATICITY, COLOUR_SHIFT
 from analysis.methods.blocks import MAX_READINGS_KEPT, MIN_READINGS_A_LAMP
-from analysis.methods.criterion import DEFAULT_COLOUR_SHIFT, DEFAULT_MAINTENANCE, LUMEN_COLUMNS, measured_quantities
+from analysis.methods.criterion import DEFAULT_MAINTENANCE, LUMEN_COLUMNS, measured_quantities
 from analysis.methods.decay_options import DecayOptions, PathName
 from analysis.methods.display import lifetime
 from analysis.methods.estimates import as_dicts
@@ -27,7 +27,9 @@ class ColourShiftOptions(DecayOptions):
     quantity: Literal["delta_uv"] = Field(
         "delta_uv", title="Quantity", description="Δu′v′ as given, or else from each lamp's first u′ and v′."
     )
-    threshold: float = Field(DEFAULT_COLOUR_SHIFT, title="Threshold", description="The Δu′v′ at which a lamp fails.")
+    threshold: float | None = Field(
+        None, title="Threshold", description="The Δu′v′ at which a lamp fails. If empty, the study's, or else 0.007."
+    )
     direction: Literal["rising"] = Field("rising", title="Direction", description="A colour shift grows from 0.")
     path: Literal["double-exponential", "linear", "power", "saturating"] = Field(
         "double-exponential", title="Path", description="The law fitted to each lamp's Δu′v′."
@@ -55,12 +57,12 @@ def run(dataset: Dataset, options: ColourShiftOptions, progress: Progress) -> Re
     result = decay.run(dataset, options, lambda done, step: progress(0.4 * done, step))
     tested, plain = replace(dataset, reference=None), options.model_copy(update={"forecast_at": None})
 
-    lives = []
-    for step, threshold in enumerate(sorted({*USUAL_THRESHOLDS, options.threshold})):
+    lives, chosen = [], result.details["criterion"]["threshold"]
+    for step, threshold in enumerate(sorted({*USUAL_THRESHOLDS, chosen})):
         progress(0.4 + 0.1 * step, "Finding the lives at the usual thresholds")
-        found = result if threshold == options.threshold else _attempt(tested, plain, threshold=threshold)
+        found = result if threshold == chosen else _attempt(tested, plain, threshold=threshold)
         lives.append({"threshold": threshold, **_life_block(found)})
-    details = {"colour_lives": lives, "chromaticity": _chromaticity(dataset)}
+    details: dict[str, Any] = {"colour_lives": lives, "chromaticity": _chromaticity(dataset)}
     summary, cautions = result.summary, list(result.warnings)
 
     if set(measured) & set(LUMEN_COLUMNS):

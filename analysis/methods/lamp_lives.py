@@ -69,8 +69,8 @@ def lives_on_paths(
     fits, projected = _projected(paths) if paths else ([], {})
     lives = []
     for place, trace in enumerate(traces):
-        unfitted = (np.inf, "no-decay" if len(trace.hours) or not trace.ended else "withdrawn", {})
-        life, basis, parameters = projected.get(place, unfitted)
+        unfitted = "no-decay" if len(trace.hours) or not trace.ended else "withdrawn"
+        life, basis, parameters = projected.get(place, (np.inf, unfitted, {}))
         if len(trace.hours):
             seen = observed_crossing(trace.hours, trace.loss, trace.limit, burn_in_h)
             # A lamp that was seen to fail is never censored, whatever its path does.
