@@ -1,12 +1,14 @@
 """How often the 90 % intervals of `mixed-effects` hold the truth, in simulated tests of 10 to 30 lamps.
 
-Usage: python benchmarks/mixed_effects_coverage.py [repeats] [word in a design's title]
+Usage: python benchmarks/mixed_effects_coverage.py [repeats]
+Ctrl-C ends it early, with the figures so far.
 """
 
 import os
 import sys
 from collections import Counter
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +18,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import numpy as np
 import pandas as pd
 
-from analysis import analyse
 from analysis.engine.distributions import Floats
 from analysis.engine.stresses import inverse_kt
+from analysis.methods.base import no_progress
+from analysis.methods.mixed_effects import METHOD
+from labtests.tables.errors import DataError
+from labtests.tables.read import read_dataset
 
 ACTIVATION_EV, USE_C, RATE_PER_H, LOG_RATE_SD, NOISE = 0.5, 60, 1.5e-5, 0.3, 0.005
 READOUTS, INTERVAL_H, FORECAST_H = 10, 200, 4000
@@ -70,7 +75,7 @@ DESIGNS = (
 
 
 def true_lives(design: Design) -> dict[str, float]:
-    rates, asymptotes, _ = design.lamps(400_000, np.random.default_rng(0))
+    rates, asymptotes, _ = design.lamps(100_000, np.random.default_rng(0))
     low, high = np.ones_like(rates), np.full_like(rates, 1e8)
     for _ in range(22):
         middle = np.sqrt(low * high)
@@ -79,53 +84,73 @@ def true_lives(design: Design) -> dict[str, float]:
     return {"B10": float(np.quantile(low, 0.1)), "B50": float(np.median(low))}
 
 
-def simulate(design: Design, rng: np.random.Generator) -> tuple[pd.DataFrame, dict[str, float]]:
-    """The readings, and each lamp's reading at `FORECAST_H`."""
-    hours, tables, later = INTERVAL_H * np.arange(READOUTS + 1.0), [], {}
-    drift = rng.normal(0, design.drift, READOUTS + 2)
-    for group, stages in enumerate(design.groups):
+def simulate(design: Design, rng: np.random.Generator) -> Floats:
+    """Maintenance, (lamp, readout), from 0 h, with the reading at `FORECAST_H` last."""
+    drift, groups = rng.normal(0, design.drift, READOUTS + 2), []
+    for stages in design.groups:
         rates, asymptotes, activations = design.lamps(design.lamps_a_group, rng)
-        celsius = np.repeat(stages, READOUTS // len(stages))
-        speeds = np.exp(activations * (inverse_kt(USE_C) - inverse_kt(celsius)))
+        speeds = np.exp(activations * (inverse_kt(USE_C) - inverse_kt(np.repeat(stages, READOUTS // len(stages)))))
         ages = np.cumsum(INTERVAL_H * speeds, axis=1)
-        ages = np.column_stack([np.zeros(len(ages)), ages, ages[:, -1] + (FORECAST_H - hours[-1]) * speeds[:, -1]])
+        ahead = ages[:, -1] + (FORECAST_H - READOUTS * INTERVAL_H) * speeds[:, -1]
+        ages = np.column_stack([np.zeros(len(ages)), ages, ahead])
         errors = drift + rng.normal(0, NOISE, ages.shape)
         errors[:, 0] *= bool(design.drift)
-        values = design.maintenance(rates * ages, asymptotes) + errors
-        for lamp, own in enumerate(values / values[:, :1]):
-            name, stress = f"{group}-{lamp}", np.append(celsius[0], celsius)
-            tables.append(pd.DataFrame({"lamp": name, "hours": hours, "junction_c": stress, "maintenance": own[:-1]}))
-            later[name] = own[-1]
-    return pd.concat(tables), later
+        groups.append(design.maintenance(rates * ages, asymptotes) + errors)
+    values = np.vstack(groups)
+    return values / values[:, :1]
 
 
-def measure(design: Design, repeats: int) -> None:
-    rng = np.random.default_rng([1, DESIGNS.index(design)])
-    truth = true_lives(design) | {"activation_energy_ev": ACTIVATION_EV}
-    counts: Counter[str] = Counter()
-    for _ in range(repeats):
-        table, later = simulate(design, rng)
-        options = {"path": design.path, "forecast_at": FORECAST_H, "resamples": 400, **design.options}
+class Tally:
+    def __init__(self, design: Design) -> None:
+        self.design, self.rng = design, np.random.default_rng([1, DESIGNS.index(design)])
+        self.truth = true_lives(design) | {"activation_energy_ev": ACTIVATION_EV}
+        self.counts: Counter[str] = Counter()
+        self.options = METHOD.parse(
+            {"use": {"junction_c": USE_C}, "path": design.path, "forecast_at": FORECAST_H, "resamples": 400}
+            | design.options
+        )
+        rows = [
+            (lamp, INTERVAL_H * readout, stages[max(readout - 1, 0) * len(stages) // READOUTS], 1.0)
+            for lamp, stages in enumerate(each for each in design.groups for _ in range(design.lamps_a_group))
+            for readout in range(READOUTS + 1)
+        ]
+        # Read once, since reading a table costs more than the fit.
+        self.dataset = read_dataset(pd.DataFrame(rows, columns=["lamp", "hours", "junction_c", "maintenance"]))
+
+    def repeat(self) -> None:
+        values, readings = simulate(self.design, self.rng), self.dataset.readings
+        read = values[readings["lamp"].astype(int), (readings["hours"] / INTERVAL_H).astype(int)]
+        options = self.options.model_copy(update={"seed": self.counts["fitted"]})
         try:
-            result = analyse("mixed-effects", table, use={"junction_c": USE_C}, **options)
-        except ValueError:
-            continue
-        counts["fitted"] += 1
-        counts["forecast"] += np.mean([row.lower <= later[row.lamp] <= row.upper for row in result.forecast])
-        counts.update(f"warning {warning.code}" for warning in result.warnings)
+            result = METHOD.run(replace(self.dataset, readings=readings.assign(maintenance=read)), options, no_progress)
+        except DataError:
+            self.counts["refused"] += 1
+            return
+        self.counts.update(["fitted", *(f"warning {warning.code}" for warning in result.warnings)])
+        self.counts["forecasts"] += sum(row.lower <= values[int(row.lamp), -1] <= row.upper for row in result.forecast)
         for name, found in (result.life | result.parameters).items():
-            if name in truth:
-                counts[f"{name} high"] += (found.lower or 0) > truth[name]
-                counts[f"{name} low"] += (found.upper or np.inf) < truth[name]
-    share = {name: 100 * count / counts["fitted"] for name, count in counts.items()}
-    print(f"\n{design.title}: {counts['fitted']} of {repeats} fitted; forecasts held {share['forecast']:.1f} %")
-    for name in (name for name in truth if f"{name} low" in share):
-        high, low = share[f"{name} high"], share[f"{name} low"]
-        print(f"  {name:21} held {100 - high - low:.1f} %, wholly above {high:.1f} %, below {low:.1f} %")
-    print("  " + ", ".join(f"{name[8:]} {value:.1f} %" for name, value in share.items() if name.startswith("warning")))
+            if name in self.truth:
+                self.counts[f"{name} high"] += (found.lower or 0) > self.truth[name]
+                self.counts[f"{name} low"] += (found.upper or np.inf) < self.truth[name]
+
+    def report(self) -> None:
+        design, counts = self.design, self.counts
+        share = {name: 100 * count / counts["fitted"] for name, count in counts.items()}
+        print(f"\n{design.title}: {counts['fitted']} fitted, {counts['refused']} refused")
+        print(f"  {'forecasts':21} held {share['forecasts'] / (len(design.groups) * design.lamps_a_group):.1f} %")
+        for name in (name for name in self.truth if f"{name} low" in share):
+            high, low = share[f"{name} high"], share[f"{name} low"]
+            print(f"  {name:21} held {100 - high - low:.1f} %, wholly above {high:.1f} %, below {low:.1f} %")
+        print(
+            "".join(f"  {name} {value:.1f} %\n" for name, value in share.items() if name.startswith("warning")), end=""
+        )
 
 
 if __name__ == "__main__":
-    for each in DESIGNS:
-        if len(sys.argv) < 3 or sys.argv[2] in each.title:
-            measure(each, int(sys.argv[1]) if len(sys.argv) > 1 else 200)
+    tallies = [Tally(design) for design in DESIGNS]
+    with suppress(KeyboardInterrupt):
+        for _ in range(int(sys.argv[1]) if len(sys.argv) > 1 else 400):
+            for tally in tallies:
+                tally.repeat()
+    for tally in tallies:
+        tally.report()

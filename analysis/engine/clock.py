@@ -4,6 +4,7 @@ At a change of stress a path therefore goes on from the time at which the new st
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,8 +48,8 @@ class Clock:
         """The clock whose ages are hours at `covariates`."""
         return Clock(self.spent, self.levels - covariates)
 
-    def __getitem__(self, rows: object) -> "Clock":
-        return Clock(self.spent[rows], self.levels)  # type: ignore[index]
+    def __getitem__(self, rows: Any) -> "Clock":
+        return Clock(self.spent[rows], self.levels)
 
     def speeds(self, coefficients: Floats) -> Floats:
         """How fast each level ages a lamp: (level,), or (draw, level) for coefficients shaped (draw, covariate)."""

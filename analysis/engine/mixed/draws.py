@@ -94,7 +94,14 @@ def draw_posterior(fit: MixedFit, count: int, rng: np.random.Generator) -> Poste
     order = rng.permutation(count)
     fixed = _stepped(fit, steps[order, linear.offsets :])
     return Posterior(
-        fit, fixed, covariance[order], sds[0, order], sds[1, order], steps[order], 1 / (weights @ weights), widening
+        fit,
+        fixed,
+        covariance[order],
+        sds[0, order],
+        sds[1, order],
+        steps[order],
+        1 / float(weights @ weights),
+        widening,
     )
 
 

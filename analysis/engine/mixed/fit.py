@@ -191,7 +191,7 @@ class _Problem:
             np.abs(self.clock.levels @ (after - before)).max(),
             2 * _MAX_LOG_STEP * np.abs(new_exponent / exponent - 1),
         )
-        share = _MAX_LOG_STEP / max(_MAX_LOG_STEP, *moves)
+        share = _MAX_LOG_STEP / max(_MAX_LOG_STEP, *map(float, moves))
         while share > _MIN_STEP:
             trial = state.towards(target, share)
             residuals = self.residuals(trial)

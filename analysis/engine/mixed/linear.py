@@ -102,13 +102,13 @@ class Linear:
         if size == 1:  # the usual model, and several times quicker than LAPACK on so small a matrix
             weights, log_determinant = 1 / marginal, np.log(marginal).sum(axis=(1, 2, 3))
         else:
-            weights, log_determinant = np.linalg.inv(marginal), np.linalg.slogdet(marginal)[1].sum(axis=1)
+            weights, log_determinant = np.linalg.inv(marginal).astype(float), np.linalg.slogdet(marginal)[1].sum(axis=1)
         weighted = (weights @ self.between).reshape(len(spreads), -1, columns)
         products = self.within + self.between.reshape(-1, columns).T @ weighted
         offset_variance = variances[:, -1] * bool(self.offsets)
         is_offset = np.arange(columns) < self.offsets
         scale = np.where(is_offset, np.sqrt(offset_variance)[:, None], 1)
-        factor = np.linalg.cholesky(products * scale[:, :, None] * scale[:, None] + np.diag(is_offset))
+        factor = np.linalg.cholesky(products * scale[:, :, None] * scale[:, None] + np.diag(is_offset)).astype(float)
         log_determinant += 2 * np.log(factor.diagonal(axis1=1, axis2=2)[:, : self.offsets]).sum(axis=1)
         return Solution(covariance, offset_variance, weights, products, scale, factor, log_determinant)
 

@@ -19,6 +19,7 @@ STRESS_LAW_P = 0.01
 OUTLIER_P = 0.01
 MIN_EFFECTIVE_DRAWS = 25
 MAX_CORRELATION = 0.5
+MAX_SHAPE_VARIANCE = 1.5
 _PARTS = 3
 
 
@@ -47,14 +48,14 @@ def about_fit(study: Study, posterior: Posterior) -> Iterator[Caution]:
             "not fit. Projected lives may be far out, and the intervals do not allow for that. Look at the residuals, "
             "and try another path.",
         )
-    elif (correlation := serial_correlation(fit)) is not None and correlation > MAX_CORRELATION:
+    elif (serial_correlation(fit) or 0) > MAX_CORRELATION or _shapes_differ(fit):
         remedy = "another path" if fit.model.has_lamp_level else "a random initial level"
         if any(stage.start_h > 0 for stage in study.stages):
             remedy += ", the method step-stress (which lets each lamp respond to stress in its own way)"
         yield Caution(
             "correlated-residuals",
-            f"Lamps stray from their paths for several readouts on end (correlation {correlation:.2f} from one to the "
-            f"next), so forecasts are less sure than their intervals show. Try {remedy}, or the method wiener.",
+            "Lamps stray from their paths for several readouts on end, each in its own way, so forecasts and remaining "
+            f"lives are less sure than their intervals show. Try {remedy}, or the method wiener.",
         )
     if not (is_noiseless(fit) or fit.model.readout_offsets) and _drifts(fit):
         yield Caution(
@@ -107,6 +108,18 @@ def _bends(fit: MixedFit) -> bool:
         if abs(means.mean()) > max(special.stdtrit(freedom, 1 - MISFIT_P / 2) * error, MISFIT_SHARE_OF_CHANGE * change):
             return True
     return False
+
+
+def _shapes_differ(fit: MixedFit) -> bool:
+    """Whether the lamps' residuals vary by more than noise along the smoothest curve that their effects leave free."""
+    readings, effects = fit.readings, fit.model.effects
+    rows = readings.seen.sum(axis=1) > effects + 1
+    if rows.sum() < 3:
+        return False
+    curves = np.stack([fit.loss(readings.clock), *(readings.clock.hours**power for power in range(effects))], axis=-1)
+    free = np.linalg.qr((curves * readings.seen[..., None])[rows])[0][..., -1]
+    squares = np.sum((free * fit.residuals[rows]).sum(axis=1) ** 2) / fit.residual_sd**2
+    return bool(squares > MAX_SHAPE_VARIANCE * rows.sum() and special.chdtrc(rows.sum(), squares) < MISFIT_P)
 
 
 def _drifts(fit: MixedFit) -> bool:

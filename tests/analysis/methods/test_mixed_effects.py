@@ -132,7 +132,9 @@ def test_random_initial_level_takes_up_a_noisy_first_reading():
     table = joined(group("A", 85), group("B", 105))
     errors = np.random.default_rng(4).normal(0, 0.01, 20)
     table["maintenance"] /= np.repeat(1 + errors, 12)
-    found = estimates(mixed(table, random_initial=True), "initial_sd", "residual_sd", "log_rate_sd")
+    result = mixed(table, random_initial=True)
+    assert "correlated-residuals" in codes(mixed(table)) - codes(result)
+    found = estimates(result, "initial_sd", "residual_sd", "log_rate_sd")
     assert found == pytest.approx([np.sqrt(np.mean(errors**2)), 0.002, SPREAD], rel=0.1)
 
 
