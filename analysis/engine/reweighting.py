@@ -66,7 +66,7 @@ def draw(
         moved = points - weights @ points
         centre = centre + trust * (weights @ points - centre)
         covariance: Floats = trust * (weights * moved.T) @ moved + (1 - trust) * root @ root.T
-        root = np.linalg.cholesky(covariance)
+        root = np.linalg.cholesky(covariance).astype(float)
     points, weights = _weighted(density, centre, root, limits, 2 * count, rng)
     chosen = np.searchsorted(np.cumsum(weights), (rng.random() + np.arange(count)) / count)
     return points[np.minimum(chosen, len(points) - 1)], min(count, 1 / float(weights @ weights))

@@ -54,7 +54,7 @@ def _losses(fitted: Fitted, index: int, at: Floats, rng: np.random.Generator) ->
             hours = np.array([lamp.hours[0, after - 1], at[time], lamp.hours[0, after]])
             three = np.column_stack([ages[:, 0, after - 1], later[:, time], ages[:, 0, after]])
             draws = process.loss_between(hours, three, lamp.loss[0, after - 1 : after + 1], rng)
-            bands[time] = band(np.asarray(draws.mean()), draws, confidence)
+            bands[time] = band(draws.mean(keepdims=True), draws[:, None], confidence)[0]
     return bands
 
 

@@ -127,3 +127,17 @@ def test_design_with_too_few_lamps_still_counts_in_the_joint_fit():
     result = sound("wiener", lamps, use=USE)
     assert "constant-stress groups" in message(result, "design-not-fitted")
     assert result.details["diagnostics"]["lamps"] == 17
+
+
+def test_forecast_stops_at_a_planned_stage_whose_effect_is_unknown():
+    stages = pd.DataFrame({"group": "A", "duration_h": 2500, "junction_c": [60, 110]})
+    lamps = WEARING.drop(columns="junction_c").assign(group="A")
+    result = analyse("gamma", lamps, stages=stages, forecast_at=[2400, 2600], resamples=200)
+    assert [row.estimate is None for row in result.forecast[:2]] == [False, True]
+    assert "forecast-beyond-model" in codes(result)
+
+
+def test_reference_lamps_check_the_prediction():
+    reference = Truth().readings(every_h=2500, prefix="R", seed=1)
+    result = sound("wiener", Truth().readings(85, 110), use=USE, reference=reference)
+    assert result.details["reference"]["life"]["B63.2"]["reference"] == pytest.approx(20_600, rel=0.05)
