@@ -3,6 +3,7 @@
 import argparse
 import io
 import json
+import os
 import sys
 import textwrap
 from collections.abc import Mapping
@@ -45,7 +46,11 @@ def main(argv: list[str]) -> int:
     except DataError as error:
         print(error, file=sys.stderr)
         return 2
-    print(json.dumps(result, allow_nan=False) if as_json else _report(result, each_lamp=each_lamp))
+    try:
+        print(json.dumps(result, allow_nan=False) if as_json else _report(result, each_lamp=each_lamp), flush=True)
+    except BrokenPipeError:
+        # A reader such as `head` has all it wants. Python would try to flush again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
