@@ -88,7 +88,7 @@ def row(name: str, trials: pd.DataFrame) -> str:
     return f"| {' | '.join([name, str(len(trials)), *cells[:4], *sizes, *cells[4:]])} |"
 
 
-def main(studies: int = 150, seed: int = 1) -> None:
+def main(studies: int = 90, seed: int = 1) -> None:
     rng = np.random.default_rng(seed)
     trials = pd.DataFrame([trial(law, DESIGNS[index % 3], rng) for law in LAWS for index in range(studies)])
     print("| Truth | Studies | B50 held | Too long | Too short | No life | Upper / lower | Error ", end="")

@@ -4,6 +4,7 @@ python benchmarks/auto_speed.py luminosity.csv
 """
 
 import sys
+import time
 import timeit
 from importlib.resources import files
 
@@ -20,9 +21,11 @@ def main(path: str) -> None:
         "auto": lambda: analyse("auto", readings, use={"ambient_c": 25}),
         "auto, ten lamps in a step-down test": lambda: analyse("auto", lide, use={"junction_c": 59}),
     }
-    seconds = {name: min(timeit.repeat(call, number=1, repeat=3)) for name, call in calls.items()}
+    seconds = {
+        name: min(timeit.repeat(call, timer=time.process_time, number=1, repeat=3)) for name, call in calls.items()
+    }
     for name, taken in seconds.items():
-        print(f"{name}: {taken:.2f} s, {taken / seconds['SurPyval, one fit']:.2f} SurPyval fits")
+        print(f"{name}: {taken:.2f} s of CPU, {taken / seconds['SurPyval, one fit']:.2f} SurPyval fits")
 
 
 if __name__ == "__main__":

@@ -41,7 +41,10 @@ def arrhenius_chart(result: Stored) -> Chart:
         if points
     ]
     early = trace(line["values"], line["B10"]["estimate"], "B10")
-    at_use = trace([model.value(name, use)], [result["life"]["B10"]["estimate"]], "B10 in use", "markers")
+    # Where several things limit life, the lines are those of one criterion, and so is the star.
+    label = result["details"].get("criterion", {}).get("label")
+    own = next((limit for limit in result["details"].get("limits", []) if limit["label"] == label), result)
+    at_use = trace([model.value(name, use)], [own["life"]["B10"]["estimate"]], "B10 in use", "markers")
     data += [
         trace(line["values"], line["scale"]["estimate"], "Scale") | {"line": {"color": style.NEUTRAL, "dash": "dash"}},
         early | {"line": {"color": style.USE, "width": 2.5}},

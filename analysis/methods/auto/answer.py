@@ -18,6 +18,9 @@ from analysis.methods.result import Caution, Result
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
+# Of the hazard by B50.
+_NAMED_SHARE = 0.25
+
 
 def run(dataset: Dataset, options: AutoOptions, progress: Progress) -> Result:
     if name := route(dataset):
@@ -122,9 +125,10 @@ def _limited(block: Sequence[dict[str, Any]]) -> str:
         return limit["label"] if limit["quantity"] else limit["label"].lower()
 
     early = max(block, key=lambda limit: limit["share"]["B10"])
-    if early is block[0]:
+    later = [limit for limit in block if limit is not early and limit["share"]["B50"] >= _NAMED_SHARE]
+    if not later:
         return f"Life is limited by {name(early)}."
-    return f"The first lamps are lost mostly to {name(early)}, later ones to {name(block[0])}."
+    return f"The first lamps are lost mostly to {name(early)}, later ones also to {' and '.join(map(name, later))}."
 
 
 def _chosen(finding: Finding) -> str:

@@ -82,12 +82,18 @@ def candidates_block(weighing: Weighing, medians: Floats) -> dict[str, Any]:
 
 def about_laws(weighing: Weighing, options: AutoOptions) -> Iterator[Caution]:
     panel, best = weighing.panel, weighing.candidates[0]
+    readouts = int(np.median(panel.last[1]))
     if np.isnan(best.error):
-        readouts = int(np.median(panel.last[1]))
         yield Caution(
             "few-readings",
             f"With {counted(readouts, 'readout')} after 0 h no forecast can be tried, so the shape of the paths is "
             f"unchecked and the result provisional. That takes {LEAST_READOUTS + 1}; 8 or more tell the laws apart.",
+        )
+    elif readouts <= LEAST_READOUTS + 2:
+        yield Caution(
+            "few-trials",
+            f"With {readouts} readouts after 0 h the laws could be tried on only the last few, so their weights may "
+            "change much with the next readout, and the intervals may be too narrow. 8 or more tell the laws apart.",
         )
     if best.fit.model.freedom > 0 and best.fit.noise < NOISELESS_SD:
         yield Caution(

@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 
 from analysis import analyse
 from analysis.charts.catalogue import charts_for
@@ -54,7 +53,7 @@ def test_true_law_takes_all_the_weight_and_gives_the_true_lives(law):
     result = auto(following(CURVES[law]))
     leader = result.details["candidates"]["laws"][0]
     assert (leader["name"], leader["weight"]) == (law, 1)
-    assert fitted(result) == approx(weibull(), rel=1e-3)
+    assert fitted(result) == pytest.approx(weibull(), rel=1e-3)
     assert leader["label"].lower() in result.summary
 
 
@@ -62,7 +61,7 @@ def test_early_rise_is_not_taken_for_the_decay():
     table = following(lambda age: 0.7**age)
     table["maintenance"] *= np.exp(0.03 * (1 - np.exp(-table["hours"] / 800)))
     shape, scale = weibull(LIVES_IN_USE_H * (1 - 0.03 / np.log(0.7)))
-    assert fitted(auto(table)) == approx((shape, scale), rel=1e-3)
+    assert fitted(auto(table)) == pytest.approx((shape, scale), rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -76,20 +75,20 @@ def test_early_rise_is_not_taken_for_the_decay():
 )
 def test_any_design_recovers_the_activation_energy_and_the_life_in_use(table):
     result = auto(table, use=USE)
-    assert result.parameters["activation_energy_ev"].estimate == approx(ACTIVATION_EV, rel=1e-3)
-    assert fitted(result) == approx(weibull(), rel=1e-3)
+    assert result.parameters["activation_energy_ev"].estimate == pytest.approx(ACTIVATION_EV, rel=1e-3)
+    assert fitted(result) == pytest.approx(weibull(), rel=1e-3)
 
 
 def test_curved_path_through_a_step_is_not_mistaken_for_acceleration():
     table = readings(120, 100)
     table["maintenance"] = CURVES["stretched"](np.log(table["maintenance"]) / np.log(0.7))
-    assert auto(table, use=USE).parameters["activation_energy_ev"].estimate == approx(ACTIVATION_EV, rel=1e-3)
+    assert auto(table, use=USE).parameters["activation_energy_ev"].estimate == pytest.approx(ACTIVATION_EV, rel=1e-3)
 
 
 def test_published_step_down_test_lands_near_the_papers_method_with_all_its_charts():
     result = auto(LIDE, use={"junction_c": 59}, reference=LIDE_REFERENCE)
-    assert (result.life["B63.2"].estimate, result.life["B10"].estimate) == approx((23202, 15351), rel=0.02)
-    assert result.details["reference"]["life"]["B63.2"]["reference"] == approx(22299, rel=1e-4)
+    assert (result.life["B63.2"].estimate, result.life["B10"].estimate) == pytest.approx((23202, 15351), rel=0.02)
+    assert result.details["reference"]["life"]["B63.2"]["reference"] == pytest.approx(22299, rel=1e-4)
     stored = json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert {"paths", "probability", "arrhenius", "cdf", "candidates"} <= {chart.key for chart in charts_for(stored)}
     assert {"reference", "candidates"} <= {table.key for table in tables_for(stored)}
@@ -110,12 +109,12 @@ def test_order_of_the_rows_changes_nothing():
 
 def test_unevenly_timed_readings_give_the_same_lives():
     table = following(CURVES["stretched"], hours=lambda rng: [0, *np.sort(rng.uniform(1, 12_000, rng.integers(4, 9)))])
-    assert fitted(auto(table)) == approx(weibull(), rel=1e-3)
+    assert fitted(auto(table)) == pytest.approx(weibull(), rel=1e-3)
 
 
 def test_quantity_that_rises_from_zero_has_laws_of_its_own():
     table = following(lambda age: 0.007 * age**0.6).rename(columns={"maintenance": "delta_uv"})
-    assert fitted(auto(table)) == approx(weibull(), rel=1e-3)
+    assert fitted(auto(table)) == pytest.approx(weibull(), rel=1e-3)
 
 
 def test_path_that_no_law_describes_is_said_to_be_one():
@@ -141,14 +140,18 @@ def test_lamps_that_do_not_fade_get_a_reason_in_place_of_a_life(curve, cause):
 
 def test_forecasts_and_remaining_life_follow_the_true_path():
     result = auto(following(CURVES["hyperbolic"]), forecast_at=20_000)
-    assert [row.estimate for row in result.forecast] == approx(CURVES["hyperbolic"](20_000 / LIVES_IN_USE_H), abs=1e-5)
-    assert [row["estimate"] for row in result.details["remaining_life"]] == approx(LIVES_IN_USE_H - 12_000, rel=1e-3)
+    assert [row.estimate for row in result.forecast] == pytest.approx(
+        CURVES["hyperbolic"](20_000 / LIVES_IN_USE_H), abs=1e-5
+    )
+    assert [row["estimate"] for row in result.details["remaining_life"]] == pytest.approx(
+        LIVES_IN_USE_H - 12_000, rel=1e-3
+    )
 
 
 def test_forecasts_need_no_use_condition_and_no_lifetime():
     result = auto(readings(120, 100), forecast_at=1500)
     age_h = 500 * acceleration(120) + 1000 * acceleration(100)
-    assert [row.estimate for row in result.forecast] == approx(0.7 ** (age_h / LIVES_IN_USE_H), abs=1e-5)
+    assert [row.estimate for row in result.forecast] == pytest.approx(0.7 ** (age_h / LIVES_IN_USE_H), abs=1e-5)
     assert result.life["B50"].estimate is None
     assert "use condition" in message(result, "no-lifetime")
     assert {chart.key for chart in charts_for(result.to_dict())} >= {"paths", "candidates"}

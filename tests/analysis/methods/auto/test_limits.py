@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pytest import approx
 from scipy import stats
 
 from analysis import analyse
@@ -45,7 +44,7 @@ def with_deaths():
 def test_reliabilities_of_two_criteria_multiply(colour_first):
     shape, scale = weibull()
     life = colour_first.life["B10"]
-    assert stats.weibull_min.sf(life.estimate, shape, scale=[scale, 0.8 * scale]).prod() == approx(0.9, abs=1e-3)
+    assert stats.weibull_min.sf(life.estimate, shape, scale=[scale, 0.8 * scale]).prod() == pytest.approx(0.9, abs=1e-3)
     assert life.lower < life.estimate < life.upper
     assert "limited by Colour shift" in colour_first.summary
     stored = colour_first.to_dict()
@@ -62,7 +61,7 @@ def test_claim_about_light_is_judged_on_light_and_names_the_sooner_limit(colour_
 def test_two_deaths_count_at_a_constant_rate_on_the_clock_of_the_decay(with_deaths):
     exposure_h = 10 * 500 * acceleration([120, 100]).sum() + 400 * acceleration(120)
     outright = next(limit for limit in with_deaths.details["limits"] if limit["quantity"] is None)
-    assert outright["life"]["B63.2"]["estimate"] == approx(exposure_h / 2, rel=1e-3)
+    assert outright["life"]["B63.2"]["estimate"] == pytest.approx(exposure_h / 2, rel=1e-3)
     assert "2 lamps of 12 died" in message(with_deaths, "outright-failures")
 
 
@@ -76,7 +75,9 @@ def test_early_deaths_are_not_hidden_behind_supported(with_deaths):
 def test_deaths_give_the_life_while_the_light_has_not_faded():
     flat = readings(120, 120).assign(maintenance=1.0, group="A")
     result = auto(flat, failures=deaths(200, 500, 900))
-    assert result.parameters["scale"].estimate == approx(weibull([200, 500, 900], right=[1000] * 10)[1], rel=1e-3)
+    assert result.parameters["scale"].estimate == pytest.approx(
+        weibull([200, 500, 900], right=[1000] * 10)[1], rel=1e-3
+    )
     assert "criterion-not-covered" in codes(result)
 
 
@@ -94,11 +95,11 @@ def test_criterion_that_makes_no_sense_is_refused(text):
 def test_failures_alone_go_to_life():
     result = auto(EXAMPLES / "hammer_failures.csv")
     assert (result.method, result.details["choice"]["method"]) == ("auto", "life")
-    assert result.parameters["scale"].estimate == approx(995.93, rel=1e-4)  # R survreg
+    assert result.parameters["scale"].estimate == pytest.approx(995.93, rel=1e-4)  # R survreg
 
 
 def test_cycles_alone_go_to_cycling_with_the_limit_on_esr():
     cycles = np.arange(0, 3001, 500)
     table = pd.DataFrame({"lamp": "A", "cycles": cycles, "maintenance": 0.7 ** (cycles / 9000)})
     result = auto(table.assign(esr_ohm=0.1 * 2 ** (cycles / 2000)), other_criteria="esr_ohm>=0.4")
-    assert (result.time_unit, result.life["B50"].estimate) == ("cycles", approx(4000))
+    assert (result.time_unit, result.life["B50"].estimate) == ("cycles", pytest.approx(4000))
