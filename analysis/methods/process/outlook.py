@@ -65,4 +65,4 @@ def _crossing_h(fitted: Fitted, index: int, rng: np.random.Generator) -> Floats:
     speed = model.ages(rows, fitted.study.clock.at([trace.group], [trace.last_h + 1]))[:, 0] - ages[:, 0, -1]
     crossing = model.process(rows).crossing_age(model.data.only(slice(index, index + 1)), ages, trace.limit, speed, rng)
     hours = fitted.study.clock.hours_at(trace.group, crossing * np.exp(-coefficients @ model.centre), coefficients)
-    return band(np.median(hours), hours, fitted.study.options.confidence)
+    return band(np.asarray(np.median(hours)), hours, fitted.study.options.confidence)
