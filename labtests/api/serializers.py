@@ -142,7 +142,7 @@ class MeasurementSerializer(RecordSerializer):
         model = models.MeasurementPoint
         fields = [
             *("id", "study", "lamp", "serial", "quantity", "hours", "cycles", "replicate", "value"),
-            *("measured_at", "instrument", "excluded", "exclusion_reason"),
+            *("warm_up_min", "measured_at", "instrument", "excluded", "exclusion_reason"),
             *("entered_at", "entered_by", "source_import", "reason"),
         ]
 

@@ -11,6 +11,7 @@ from labtests.models.study import Study
 
 HOURS = amount("hours", "Hours under test", "h")
 CYCLES = amount("cycles", "Switching cycles")
+WARM_UP = amount("warm_up_min", "Warm-up time", "min")
 VALUE = any_number("value", "Value")
 MAX_REPLICATES = 1000
 DUPLICATE = "This lamp already has this reading. Correct that one, or enter this as another replicate."
@@ -27,6 +28,7 @@ class MeasurementPoint(Record):
         default=1, validators=[MinValueValidator(1), MaxValueValidator(MAX_REPLICATES)]
     )
     value = number(VALUE)
+    warm_up_min = optional_number(WARM_UP)
     measured_at = models.DateTimeField(null=True, blank=True, help_text="When it was taken, where that is known.")
     entered_at = models.DateTimeField(default=timezone.now, editable=False)
     entered_by = models.ForeignKey(
@@ -47,7 +49,7 @@ class MeasurementPoint(Record):
     excluded = models.BooleanField(default=False, help_text="Kept on record, but left out of analyses.")
     exclusion_reason = models.CharField(max_length=500, blank=True)
 
-    descriptive_fields = frozenset({"measured_at", "instrument", "exclusion_reason"})
+    descriptive_fields = frozenset({"warm_up_min", "measured_at", "instrument", "exclusion_reason"})
     fixed_fields = frozenset({"lamp", "quantity"})
     observed = True
 
@@ -71,7 +73,7 @@ class MeasurementPoint(Record):
             models.CheckConstraint(
                 name="reading_exclusion_has_reason", condition=Q(excluded=False) | ~Q(exclusion_reason="")
             ),
-            *within_limits([HOURS, CYCLES, VALUE]),
+            *within_limits([HOURS, CYCLES, VALUE, WARM_UP]),
         ]
 
     def __str__(self) -> str:
