@@ -37,6 +37,12 @@ class Line:
         return claimed if claimed in self.digest.get("life", {}) else "B50"
 
     @property
+    def life_label(self) -> str:
+        """Such as "L70B50", or "Overall B50"."""
+        criterion = self.digest.get("criterion", "")
+        return f"{criterion}{'' if criterion[-1:].isdigit() and ' ' not in criterion else ' '}{self.life_name}".strip()
+
+    @property
     def life(self) -> dict[str, float | None] | None:
         return self.digest.get("life", {}).get(self.life_name)
 

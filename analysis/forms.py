@@ -42,6 +42,9 @@ class OptionsForm(forms.Form):
         self._declared = {name: _resolved(declared, schema) for name, declared in schema["properties"].items()}
         # An option with one possible value is nothing to ask about.
         self._declared = {name: declared for name, declared in self._declared.items() if "const" not in declared}
+        # A method that repeats others carries all of their options, which would bury its own.
+        borrowed = set(self._declared) - set(method.options.__annotations__) if "base_method" in self._declared else ()
+        self._rare = RARE.union(borrowed) - {"use"}
         for name, declared in self._declared.items():
             if name == "use":
                 self.fields |= {f"use_{stress}": _use_field(stress, study) for stress in self._stresses}
@@ -57,11 +60,11 @@ class OptionsForm(forms.Form):
         """The method's own options first, then those that it shares with others."""
         own = self.method.options.__annotations__
         names = sorted(self._declared, key=lambda name: name not in own)
-        return [self[name] for name in names if name != "use" and name not in RARE]
+        return [self[name] for name in names if name != "use" and name not in self._rare]
 
     @property
     def rare_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in self._declared if name in RARE]
+        return [self[name] for name in self._declared if name in self._rare]
 
     @property
     def options(self) -> dict[str, Any]:

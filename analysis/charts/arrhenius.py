@@ -64,9 +64,9 @@ def arrhenius_chart(result: Stored) -> Chart:
     yaxis = style.log_axis(f"Life ({unit})", [life for each in data for life in each["y"]])
     what = "a time of failure" if details.get("positions") else "a lamp's life"
     what += ", moved to use by the model" if details.get("cumulative_exposure") else " at a tested stress"
-    caption = (
-        f"Each point is {what}, and the lines carry life to the use condition. The band is "
-        f"the {percent(result['confidence'])} interval of B10."
+    caption = f"Each point is {what}, and the" if stages else "The"
+    caption += (
+        f" lines carry life to the use condition. The band is the {percent(result['confidence'])} interval of B10."
     )
     if moved:
         caption += " The model has moved each life to the use value of the other stresses."

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from analysis.engine.distributions import Family, Floats
+from analysis.engine.distributions import EXTREME_VALUE, Family, Floats
 
 _BISECTIONS = 60
 # In log life. A bound further than this from the estimate is none.
@@ -27,10 +27,28 @@ class Part:
         return self.family.log_survival((log_times - self.location) / self.sigma)
 
 
-def series_life(parts: Sequence[Part], shares: Floats) -> Floats:
+@dataclass(frozen=True)
+class Tabulated:
+    """A life known only at points, joined by straight lines on Weibull paper."""
+
+    log_times: Floats
+    z: Floats
+    family: Family = EXTREME_VALUE
+
+    @classmethod
+    def through(cls, times: Floats, shares: Floats) -> "Tabulated":
+        return cls(*_curve(np.log(times), EXTREME_VALUE.quantile(shares)))
+
+    def log_life(self, shares: Floats) -> Floats:
+        return _along(self.family.quantile(shares), self.z, self.log_times)
+
+    def log_survival(self, log_times: Floats) -> Floats:
+        return self.family.log_survival(_along(log_times, self.log_times, self.z))
+
+
+def series_life(parts: Sequence[Part | Tabulated], shares: Floats) -> Floats:
     """The time by which each of `shares` of the systems has failed.
 
-    >>> from analysis.engine.distributions import EXTREME_VALUE
     >>> halves = [Part(EXTREME_VALUE, np.log(2000), 1)] * 2
     >>> series_life(halves, np.array([1 - np.exp(-1)])).round(6).tolist()
     [1000.0]
@@ -45,7 +63,9 @@ def series_life(parts: Sequence[Part], shares: Floats) -> Floats:
     return np.exp((low + high) / 2)
 
 
-def series_bound(parts: Sequence[Part], bounds: Floats, at: Floats, shares: Floats, *, lower: bool) -> Floats:
+def series_bound(
+    parts: Sequence[Part | Tabulated], bounds: Floats, at: Floats, shares: Floats, *, lower: bool
+) -> Floats:
     """One side of the interval of `series_life`, from that side of each part's: `bounds` is (part, share in `at`).
 
     Cumulative hazards add, and their margins add in quadrature (the method of variance estimates recovery), so

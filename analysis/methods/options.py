@@ -102,8 +102,7 @@ class ForecastOptions(Options):
     forecast_at: list[float] | None = Field(
         None,
         title="Forecast at (h)",
-        description="Hours under test, one or several, at which to forecast each lamp's reading. A lamp stays at its "
-        "last stress.",
+        description="Hours under test, one or several, at which to forecast each lamp's reading.",
     )
 
     @field_validator("forecast_at", mode="before")

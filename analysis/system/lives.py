@@ -21,22 +21,25 @@ _OUT_OF_REACH = 30
 class _Member:
     """`lower` and `upper` are the bounds on the part's life at the shares of `CURVE`."""
 
-    law: series.Part
+    law: series.Part | series.Tabulated
     lower: Floats
     upper: Floats
     least: series.Part | None = None
 
 
 def _member(part: Part) -> _Member:
-    family, cdf = DISTRIBUTIONS[part.fit["distribution"]].family, part.fit["cdf"]
+    named, cdf = part.fit["distribution"], part.fit["cdf"]
+    family = DISTRIBUTIONS[named or "weibull"].family
     if cdf is None:
         least = series.Part(family, part.fit["at_use"]["least_location"], part.fit["at_use"]["sigma"])
         law = replace(least, location=least.location + _OUT_OF_REACH * (1 + least.sigma))
         return _Member(law, np.exp(least.log_life(CURVE)), np.exp(law.log_life(CURVE)), least)
     z = family.quantile(np.array(cdf["probability"]))
     estimate, *bounds = (np.log(np.array(cdf[side], dtype=float)) for side in SIDES)
-    sigma, location = np.polyfit(z[np.isfinite(estimate)], estimate[np.isfinite(estimate)], 1)
     lower, upper = (np.exp(np.interp(family.quantile(CURVE), z, bound)) for bound in bounds)
+    if not named:  # such as a first passage, which is none of the four distributions
+        return _Member(series.Tabulated.through(np.exp(estimate), np.array(cdf["probability"])), lower, upper)
+    sigma, location = np.polyfit(z[np.isfinite(estimate)], estimate[np.isfinite(estimate)], 1)
     return _Member(series.Part(family, location, sigma), lower, upper)
 
 

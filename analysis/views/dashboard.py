@@ -19,7 +19,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     outcomes = Counter(line.verdict.outcome for line in found if line.verdict)
     compared = [
         Compared(
-            f"{line.name} · {line.digest['criterion']}{line.life_name}",
+            f"{line.name} · {line.life_label}",
             line.life,
             line.product.claim_hours if line.product and line.claim_is_comparable else None,
         )

@@ -22,6 +22,7 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "standing": standing,
         "headline": headline_of(study),
         "line": Line(study.product, study, standing.ended),
+        "key_tables": ("reference", "limits", "colour-lives", "cycling-conditions", "years"),
         "has_lamps": study.lamps.exists(),
     }
     return render(request, "analysis/study.html", context | result_context(standing.ended))

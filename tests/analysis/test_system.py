@@ -150,6 +150,12 @@ def test_queries_do_not_grow_with_the_studies(product, client_as):
     assert len(set(counts)) == 1
 
 
+def test_life_that_is_none_of_the_four_distributions_combines_by_its_curve(product):
+    stored(product, "A", "LEDs", 40_000, L70 | {"distribution": None})
+    stored(product, "B", "driver", 30_000)
+    assert system_of(product).combined["life"]["B10"]["estimate"] == pytest.approx(time_by(0.1, 24_000))
+
+
 def test_real_headlines_combine_and_show_when_stale(product, client_as):
     fading = make_step_down_study(product=product, subsystem="LEDs")
     add_decay(fading)
