@@ -5,7 +5,7 @@ from labtests.models.change import Change
 from labtests.models.equipment import Chamber, Instrument
 from labtests.models.failure import Failure
 from labtests.models.group import Group, Stage
-from labtests.models.imports import Import
+from labtests.models.imports import Import, ImportJob, SavedMapping
 from labtests.models.lamp import Lamp
 from labtests.models.measurement import MeasurementPoint
 from labtests.models.product import Product
@@ -19,12 +19,14 @@ __all__ = [
     "FailureCriterion",
     "Group",
     "Import",
+    "ImportJob",
     "Instrument",
     "Lamp",
     "MeasurementPoint",
     "Product",
     "Quantity",
     "Record",
+    "SavedMapping",
     "Stage",
     "Study",
 ]
