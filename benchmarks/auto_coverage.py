@@ -35,7 +35,7 @@ USE_C, ACTIVATION_EV, SHARES = 55, 0.5, np.array([0.5, 0.1])
 
 def simulate(law: str, design: str, rng: np.random.Generator) -> tuple[Panel, Floats]:
     """A study, and its true lives at `SHARES`. The hottest lamps typically lose 10 to 25 % of their light."""
-    curve, lamps, readouts = LAWS[law](rng.uniform()), rng.integers(10, 31), rng.integers(8, 17)
+    curve, lamps, readouts = LAWS[law](rng.uniform()), int(rng.integers(10, 31)), int(rng.integers(8, 17))
     hours = np.tile(np.linspace(0, 6000, readouts + 1), (lamps, 1))
     group = np.arange(lamps) % 3 if design == "three temperatures" else np.zeros(lamps, dtype=int)
     if design == "step-down":

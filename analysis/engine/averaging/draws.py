@@ -12,9 +12,9 @@ def refits(fit: LawFit, draws: int, rng: np.random.Generator) -> Iterator[tuple[
     """Batches of shared parameters, with the paths that go with them."""
     model, panel = fit.model, fit.model.panel
     within = fit.slopes[:, : panel.loss.size]
-    inverse = np.linalg.pinv(fit.slopes @ fit.slopes.T)
+    inverse = np.asarray(np.linalg.pinv(fit.slopes @ fit.slopes.T), dtype=float)
     freedom = max(len(panel.loss) - 1, 2)
-    errors = _paired(rng, draws, len(inverse)) * np.sqrt(freedom / rng.chisquare(freedom, (draws, 1)))
+    errors: Floats = _paired(rng, draws, len(inverse)) * np.sqrt(freedom / rng.chisquare(freedom, (draws, 1)))
     errors = errors @ _root_covariance(fit, inverse).T
     offsets, signs = shared_residuals(fit), _paired(rng, draws, panel.readout.max() + 1)
     for batch in model.batches(draws):

@@ -90,7 +90,7 @@ class Model:
         normal = rows @ rows.swapaxes(2, 3)
         diagonal = np.arange(self.law.coefficients)
         normal[..., diagonal, diagonal] += _RIDGE * (normal[..., diagonal, diagonal] + 1e-6)
-        spread = np.linalg.inv(normal)
+        spread = np.asarray(np.linalg.inv(normal), dtype=float)
         coefficients = (spread @ (rows @ values[..., None]))[..., 0]
         return Paths(coefficients, spread, values - (coefficients[:, :, None] @ rows)[:, :, 0])
 
@@ -162,7 +162,8 @@ def _start(model: Model, prior: Floats) -> Floats:
     if model.law.bends is None:
         return prior
     trials = np.tile(prior, (5, 1))
-    trials[:, 0] = np.linspace(*np.log(model.law.bends), 7)[1:-1]
+    low, high = np.log(model.law.bends)
+    trials[:, 0] = np.linspace(low, high, 7)[1:-1]
     return trials[(model.paths(trials).residuals ** 2).sum(axis=(1, 2)).argmin()]
 
 

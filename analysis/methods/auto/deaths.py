@@ -39,7 +39,7 @@ def outright_limit(dataset: Dataset, decay: Finding, options: AutoOptions) -> Li
     )
     slopes, covariates = decay.lives.best[1:-2] * (not own_stress), stress if own_stress else stress[:, :0]
     last_ok, failed_by = clock.age(slopes).T
-    name = options.distribution if died.sum() >= DEATHS_FOR_SHAPE else "exponential"
+    name: str = options.distribution if died.sum() >= DEATHS_FOR_SHAPE else "exponential"
     name, bounds = _fitted(name, last_ok, np.where(died, failed_by, np.inf), covariates, options)
 
     basis = f"{counted(int(died.sum()), 'lamp')} of {len(lamps):,} died"
@@ -64,5 +64,13 @@ def _fitted(name: str, last_ok: Floats, failed_by: Floats, stress: Floats, optio
         if name != "exponential":  # as when all died between the same two checks
             return _fitted("exponential", last_ok, failed_by, stress, options)
         raise DataError("The outright failures give no finite estimate. Record when each lamp last worked.") from None
-    settings = {"resamples": options.resamples, "seed": options.seed}
-    return name, bounds_for("auto", DISTRIBUTIONS[name], fit, last_ok, failed_by, covariates=stress, **settings)
+    return name, bounds_for(
+        "auto",
+        DISTRIBUTIONS[name],
+        fit,
+        last_ok,
+        failed_by,
+        covariates=stress,
+        resamples=options.resamples,
+        seed=options.seed,
+    )

@@ -55,7 +55,7 @@ class LampLives:
             line = np.array([best[0] + covariates @ best[1:-2], best[-2]])
             stages.append(stage_block(label, level, last_ok, failed_by, distribution, line))
             lamps += [
-                lamp_block(traces[lamp], label, *times, "fitted" if self.failed[lamp] else "no-decay")
-                for lamp, *times in zip(own, last_ok, failed_by, strict=True)
+                lamp_block(traces[lamp], label, since, by, "fitted" if self.failed[lamp] else "no-decay")
+                for lamp, since, by in zip(own, last_ok, failed_by, strict=True)
             ]
         return {"stages": stages, "lamps": lamps}

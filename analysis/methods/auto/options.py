@@ -23,7 +23,7 @@ class AutoOptions(ForecastOptions, DegradationOptions):
     )
 
     # The draws that average the laws are the interval method.
-    interval: ClassVar[str] = "auto"  # type: ignore[assignment,misc]
+    interval: ClassVar[str] = "auto"  # type: ignore[misc]
 
     @field_validator("other_criteria", mode="before")
     @classmethod

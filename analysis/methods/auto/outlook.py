@@ -22,7 +22,11 @@ def curves(weighing: Weighing) -> list[Callable[[Floats], Floats]]:
     hours = last_h[:, None] * np.linspace(0, 1, _CURVE_POINTS)
     clock = weighing.clock.at(weighing.groups, hours)
     loss = np.sum([each.weight * expected_losses(each.fit, clock)[0] for each in weighing.candidates if each.weight], 0)
-    return [partial(np.interp, xp=times, fp=path) for times, path in zip(hours, weighing.values(loss), strict=True)]
+    return [partial(_along, *each) for each in zip(hours, weighing.values(loss), strict=True)]
+
+
+def _along(hours: Floats, path: Floats, at: Floats) -> Floats:
+    return np.interp(at, hours, path)
 
 
 def forecast(weighing: Weighing, options: AutoOptions) -> tuple[list[Forecast], list[Caution]]:
