@@ -6,11 +6,13 @@ import pandas as pd
 
 from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Study
 from labtests.models.group import Kind
+from labtests.tables import headers
 from labtests.tables.columns import CONDITIONS
 from labtests.tables.dataset import Dataset
 from labtests.tables.joining import in_own_hours
 from labtests.tables.normal import normal_form
 from labtests.tables.profiles import Profile, Step
+from labtests.tables.write import flat_tables
 
 
 def dataset_of(study: Study) -> Dataset:
@@ -32,10 +34,11 @@ def dataset_of(study: Study) -> Dataset:
     return replace(part(Kind.ACCELERATED), reference=reference if has_data else None)
 
 
-def whole_dataset_of(study: Study) -> Dataset:
-    """As `dataset_of`, with the reference groups among the others."""
+def flat_tables_of(study: Study) -> dict[headers.Kind, pd.DataFrame]:
+    """The tables of an export, from which an import rebuilds the study's groups as they were designed."""
     readings, failures, groups = _tables(study)
-    return normal_form(*in_own_hours(readings, failures, {group.name: profile for group, profile in groups.items()}))
+    references = {group.name for group in groups if group.kind == Kind.REFERENCE}
+    return flat_tables(readings, failures, {group.name: profile for group, profile in groups.items()}, references)
 
 
 def profile_of(group: Group, seen_until_h: float) -> Profile:

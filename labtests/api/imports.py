@@ -1,26 +1,21 @@
-"""Files in and out of a study."""
+"""Files into a study."""
 
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpResponseBase
 from django.urls import URLPattern, URLResolver, path
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field, inline_serializer
 from rest_framework import generics, serializers
-from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests.api.base import refuse_unknown_fields
-from labtests.downloads import csv_download
 from labtests.forms.imports import within_size_limit
 from labtests.imports import doubts_about, import_file
 from labtests.imports.counts import KEYS
 from labtests.models import Import, Study
 from labtests.tables.errors import Problem, TableError
-from labtests.tables.headers import Kind
 
 MAX_PROBLEMS_LISTED = 1000
 
@@ -71,14 +66,6 @@ class RefusedImportSerializer(serializers.Serializer):
     problems = ProblemSerializer(many=True, help_text=f"The first {MAX_PROBLEMS_LISTED}.")
 
 
-class ExportQuerySerializer(serializers.Serializer):
-    table = serializers.ChoiceField([kind.value for kind in Kind], default=Kind.READINGS.value)
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
-
-
 class StudyImports(generics.ListAPIView):
     """The files that were imported into a study."""
 
@@ -116,31 +103,6 @@ def _refusal(problems: list[Problem]) -> Response:
     return Response(RefusedImportSerializer(refusal).data, status=400)
 
 
-class AnyAccept(BaseContentNegotiation):
-    """An export is CSV and its errors are JSON, whichever of the two the client asks for."""
-
-    def select_parser(self, request: Request, parsers: Any) -> Any:
-        return parsers[0]
-
-    def select_renderer(self, request: Request, renderers: Any, format_suffix: str | None = None) -> Any:
-        return renderers[0], renderers[0].media_type
-
-
-class StudyExport(generics.GenericAPIView):
-    """A study's readings, failures or stages as canonical CSV. Excluded readings are left out."""
-
-    queryset = Study.objects.all()
-    lookup_url_kwarg = "id"
-    content_negotiation_class = AnyAccept
-
-    @extend_schema(parameters=[ExportQuerySerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
-    def get(self, request: Request, id: int) -> HttpResponseBase:
-        query = ExportQuerySerializer(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        return csv_download(self.get_object(), Kind(query.validated_data["table"]), for_spreadsheet=False)
-
-
 urlpatterns: list[URLPattern | URLResolver] = [
     path("studies/<int:id>/imports/", StudyImports.as_view(), name="api-study-imports"),
-    path("studies/<int:id>/export/", StudyExport.as_view(), name="api-study-export"),
 ]

@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver
 from rest_framework.routers import SimpleRouter
 
-from labtests.api import imports, resources, screens, templates
+from labtests.api import exports, imports, resources, screens, templates
 from labtests.api.measurements import MeasurementViewSet
 
 router = SimpleRouter()
@@ -19,6 +19,7 @@ router.register("failures", resources.FailureViewSet, "api-failure")
 router.register("changes", resources.ChangeViewSet, "api-change")
 
 urlpatterns: list[URLPattern | URLResolver] = [
+    *exports.urlpatterns,
     *imports.urlpatterns,
     *screens.urlpatterns,
     *templates.urlpatterns,

@@ -8,19 +8,17 @@ from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_safe
 
 from labtests import records
-from labtests.downloads import csv_download
 from labtests.forms.imports import ImportForm, StudyUploadForm
 from labtests.forms.refusals import refusals_shown_on
 from labtests.imports import doubts_about, import_file, summary
 from labtests.models import Import, Study
 from labtests.models.study import Status
 from labtests.tables.errors import Problem, TableError
-from labtests.tables.headers import Kind
 
 MAX_PROBLEMS_LISTED = 200
 IMPORTS_A_PAGE = 25
@@ -73,14 +71,6 @@ def import_original(request: HttpRequest, pk: int, import_pk: int) -> HttpRespon
         filename=source.file_name,
         content_type="application/octet-stream",
     )
-
-
-@require_safe
-def study_export(request: HttpRequest, pk: int) -> HttpResponseBase:
-    table = request.GET.get("table", Kind.READINGS)
-    if table not in list(Kind):
-        raise Http404(f"There is no such table. Choose from: {', '.join(Kind)}.")
-    return csv_download(get_object_or_404(Study, pk=pk), Kind(table), for_spreadsheet=True)
 
 
 def _import(request: HttpRequest, study: Study, form: forms.BaseForm) -> None:

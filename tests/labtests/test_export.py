@@ -1,7 +1,7 @@
 import pytest
 
 from labtests import records
-from labtests.export import dataset_of, whole_dataset_of
+from labtests.export import dataset_of, flat_tables_of
 from labtests.imports import import_file
 from labtests.models import Failure, Group, Lamp, Product, Study
 from labtests.readings import add_readings
@@ -12,7 +12,7 @@ from tests.factories import add_decay, reading
 
 
 def exported(study, kind=Kind.READINGS):
-    return "".join(csv_chunks(whole_dataset_of(study), kind))
+    return "".join(csv_chunks(flat_tables_of(study)[kind]))
 
 
 def test_excluded_readings_are_left_out(study, django_assert_max_num_queries):

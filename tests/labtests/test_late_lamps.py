@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from labtests.downloads import csv_download
+from labtests.downloads import download
 from labtests.export import dataset_of
 from labtests.imports import import_file
 from labtests.screening import save_screen
@@ -47,7 +47,7 @@ def test_import_checks_stresses_at_profile_hours_and_its_export_comes_back_as_kn
     import_file(study, "late.csv", LATE, by=None)
     assert study.lamps.get(serial="N").joined_at_h == 300
     assert stages_of(dataset_of(study), "A (joined at 300 h)", "junction_c") == [[100, 120], [400, 100]]
-    exported = b"".join(csv_download(study, Kind.READINGS, for_spreadsheet=False).streaming_content)
+    exported = b"".join(download(study, Kind.READINGS, "csv", for_spreadsheet=False).streaming_content)
     assert import_file(study, "back.csv", exported, by=None).counts["skipped"] == 3
     with pytest.raises(TableError, match="joined at 300 h"):
         import_file(study, "other.csv", LATE.replace(b"300", b"200"), by=None)
