@@ -4,7 +4,7 @@ A life is a row: ln(scale) in use, a slope for each covariate, sigma, and the sh
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from analysis.engine.averaging.backtest import Candidate
 from analysis.engine.averaging.draws import refits
 from analysis.engine.averaging.fitting import LawFit, Paths
 from analysis.engine.averaging.panel import Panel
-from analysis.engine.averaging.prediction import crossing_ages
+from analysis.engine.averaging.prediction import crossing_ages, pooled
 from analysis.engine.distributions import Distribution, Flags, Floats
 from analysis.engine.fit import Fit, fit_lives
 from analysis.engine.intervals import MAX_SIMULATED_LAMPS
@@ -44,8 +44,10 @@ def lamp_ages(fit: LawFit, shared: Floats, paths: Paths) -> tuple[Floats, Flags,
 
     A rate lost in the noise says that the lamp outlives one with the least rate that could have been measured.
     """
-    model, coefficients = fit.model, paths.coefficients.copy()
-    least = MEASURABLE * fit.noise * np.sqrt(paths.spread[..., -1, -1])
+    model, lamps = fit.model, pooled(fit.model, paths, fit.noise)
+    # Noise widens the scatter of the lamps' own rates, and pooling narrows it. Half-way it is about the true one.
+    coefficients = (paths.coefficients + lamps.coefficients) / 2
+    least = MEASURABLE * np.sqrt(lamps.covariance[..., -1, -1].clip(0))
     now = model.panel.clock[model.panel.last].age(model.slopes(shared))
     crossed = model.panel.loss[model.panel.last] >= model.panel.limit
     measured = (coefficients[..., -1] > least) | crossed
@@ -84,7 +86,9 @@ def average_lives(
     for fit, count in zip(fits, counts, strict=True):
         if count:
             refitted = refits(fit, min(count, max(_MOST_REFITS * count // resamples, 20)), rng)
-            lives = np.vstack([_lives(fit, distribution, *each) for each in refitted])
+            lives = np.vstack(
+                [_lives(fit, distribution, shared, _with_group_noise(fit, paths, rng)) for shared, paths in refitted]
+            )
             draws.append(np.resize(lives, (count, lives.shape[1])))
             failed = lamp_ages(fit, fit.shared[None], fit.paths)[1]
             inflation += [np.sqrt(failed.size / max(failed.sum(), 1))] * count
@@ -93,6 +97,15 @@ def average_lives(
     drawn[:, -2] *= np.exp(-errors[:, -1])
     drawn[:, np.flatnonzero(np.append(True, ~panel.stepped))] -= drawn[:, -2:-1] * errors[:, :-1]
     return Lives(_middle(by_law, weights, distribution), drawn, by_law)
+
+
+def _with_group_noise(fit: LawFit, paths: Paths, rng: np.random.Generator) -> Paths:
+    """Moves each group by the noise in its mean coefficients, which pooling hides from the scatter of its lamps."""
+    members = fit.model.panel.members * fit.model.determined
+    noise = rng.standard_normal(paths.coefficients.shape)[..., None]
+    errors = fit.noise * (np.linalg.cholesky(paths.spread) @ noise)[..., 0]
+    means = members / members.sum(axis=1, keepdims=True).clip(1) @ errors
+    return replace(paths, coefficients=paths.coefficients + means[:, fit.model.panel.group])
 
 
 def _sampling_errors(panel: Panel, distribution: Distribution, resamples: int, rng: np.random.Generator) -> Floats:
