@@ -16,12 +16,12 @@ class LabtestsConfig(AppConfig):
 
 def add_built_in_quantities(sender: AppConfig, using: str, apps: Apps | None = None, **kwargs: Any) -> None:
     """Add those that are missing. Limits that a lab has changed stay as they are."""
-    from labtests.tables.columns import QUANTITIES
+    from labtests.models.quantity import BUILT_IN
 
     try:
         quantities = (apps or installed_apps).get_model("labtests", "Quantity")._default_manager.using(using)
     except LookupError:  # migrated back to before the table
         return
-    for name, column in QUANTITIES.items():
+    for name, column in BUILT_IN.items():
         defaults = {"label": column.label, "unit": column.unit, "minimum": column.minimum, "maximum": column.maximum}
         quantities.get_or_create(name=name, defaults=defaults)

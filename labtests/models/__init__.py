@@ -1,5 +1,6 @@
 """The lab's records. Write them through `labtests.records` and `labtests.readings`, which leave the trace."""
 
+from labtests.models.attachment import Attachment
 from labtests.models.base import Record
 from labtests.models.change import Change
 from labtests.models.equipment import Chamber, Instrument
@@ -10,9 +11,11 @@ from labtests.models.lamp import Lamp
 from labtests.models.measurement import MeasurementPoint
 from labtests.models.product import Product
 from labtests.models.quantity import Quantity
+from labtests.models.spectrum import PendingSpectrum, Spectrum
 from labtests.models.study import FailureCriterion, Study
 
 __all__ = [
+    "Attachment",
     "Chamber",
     "Change",
     "Failure",
@@ -23,10 +26,12 @@ __all__ = [
     "Instrument",
     "Lamp",
     "MeasurementPoint",
+    "PendingSpectrum",
     "Product",
     "Quantity",
     "Record",
     "SavedMapping",
+    "Spectrum",
     "Stage",
     "Study",
 ]

@@ -4,8 +4,10 @@ from django.db import models
 
 from labtests.models.base import Record
 from labtests.models.limits import any_number, in_order, optional_number, within_limits
+from labtests.spectra.quantities import DERIVED
 from labtests.tables.columns import QUANTITIES, RESERVED, Column
 
+BUILT_IN = QUANTITIES | DERIVED
 MINIMUM = any_number("minimum", "Lowest plausible value")
 MAXIMUM = any_number("maximum", "Highest plausible value")
 
@@ -39,7 +41,7 @@ class Quantity(Record):
 
     @property
     def built_in(self) -> bool:
-        return self.name in QUANTITIES
+        return self.name in BUILT_IN
 
     @property
     def column(self) -> Column:
@@ -48,5 +50,5 @@ class Quantity(Record):
     def clean(self) -> None:
         if self.name in RESERVED:
             raise ValidationError({"name": f'"{self.name}" already means something else in tables. Choose another.'})
-        if self.built_in and self.unit != (unit := QUANTITIES[self.name].unit):
+        if self.built_in and self.unit != (unit := BUILT_IN[self.name].unit):
             raise ValidationError({"unit": f'The methods read {self.name} in "{unit}", so its unit cannot change.'})

@@ -14,7 +14,7 @@ def _write(app: str, *model_names: str) -> frozenset[str]:
     return frozenset(f"{app}.{verb}_{name}" for name in model_names for verb in ("add", "change", "delete"))
 
 
-_ENTER_DATA = _write("labtests", "measurementpoint", "failure", "import", "savedmapping")
+_ENTER_DATA = _write("labtests", "measurementpoint", "failure", "spectrum", "attachment", "import", "savedmapping")
 _DESIGN = _write(
     "labtests", "product", "chamber", "instrument", "quantity", "study", "failurecriterion", "group", "stage", "lamp"
 )

@@ -1,0 +1,1 @@
+"""Spectrometer files, and the colour and flux that follow from them. No Django."""
