@@ -1,21 +1,46 @@
+import hashlib
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from labtests import records
-from labtests.models import Import, Study
+from labtests.imports.choices import Choices
+from labtests.imports.journal import Journal, latest_change
+from labtests.imports.reports import Conflict, DarkLamp
+from labtests.models import Import, Record, Study
 from labtests.models.change import Action
 from labtests.records import Actor, RecordT
 from labtests.tables.table import Table
 
+# Told the fraction that is done, and the step in a few words.
+Report = Callable[[float, str], None]
+
+
+def silently(done: float, step: str) -> None:
+    """The report of a task that nobody watches."""
+
 
 @dataclass
 class Batch:
-    """The writes that one file causes. Each is counted, and gives the file as its reason."""
+    """The writes that one file causes. Each is counted, noted for an undo, and gives the file as its reason.
+
+    A `rehearsal` is rolled back, so it counts its readings without writing them.
+    """
 
     source: Import
     table: Table
     by: Actor
+    choices: Choices
+    report: Report = silently
+    rehearsal: bool = False
     counts: Counter[str] = field(default_factory=Counter)
+    journal: Journal = field(default_factory=lambda: Journal(latest_change()))
+    created: list[Record] = field(default_factory=list)
+    conflicts: list[Conflict] = field(default_factory=list)
+    conflict_count: int = 0
+    conflicts_hash: Any = field(default_factory=hashlib.sha256)
+    dark_lamps: list[DarkLamp] = field(default_factory=list)
 
     @property
     def study(self) -> Study:
@@ -25,16 +50,40 @@ class Batch:
     def reason(self) -> str:
         return f"Imported from {self.source.file_name}"
 
-    def save(self, record: RecordT, counted_as: str) -> RecordT:
+    @property
+    def reason_to_replace(self) -> str:
+        return f"{self.choices.reason.strip()} (replaced from {self.source.file_name})"
+
+    def save(self, record: RecordT, counted_as: str, reason: str = "") -> RecordT:
         self.counts[counted_as] += 1
-        return records.save(record, by=self.by, reason=self.reason)
+        adding = record._state.adding
+        records.save(record, by=self.by, reason=reason or self.reason)
+        if adding:
+            self._note([record])
+        return record
 
     def create_all(self, new: list[RecordT]) -> None:
         """Create records that the table's checks have passed, with one line of history for the lot."""
         if not new:
             return
         type(new[0])._default_manager.bulk_create(new, batch_size=1000)
+        self._note(new)
         added = {"count": len(new), "first_id": new[0].pk, "last_id": new[-1].pk}
         several = {"record_id": None, "label": f"{len(new):,} {new[0]._meta.verbose_name_plural}", "new": added}
         records.trace(new[0], Action.CREATED, self.by, reason=self.reason, **(several if len(new) > 1 else {}))
         records.announce([self.study])
+
+    def rest_on(self, import_ids: Iterable[int | None]) -> None:
+        """This file repeats what those imports added, so undoing them would take away data of its own."""
+        self.journal.rests_on = sorted({*self.journal.rests_on, *(int(key) for key in import_ids if key)})
+
+    def _note(self, new: list[RecordT]) -> None:
+        self.created += new
+        self.journal.created.setdefault(str(new[0]._meta.model_name), []).extend(record.pk for record in new)
+
+
+def place_of(table: Table, row: int, column: str) -> tuple[int | None, str | None]:
+    """The row and header in the file of a cell of the canonical table."""
+    probe = replace(table, problems=[])
+    probe.refuse(row, column, "")
+    return probe.problems[0].row, probe.problems[0].column

@@ -6,10 +6,12 @@ from itertools import count
 
 import pandas as pd
 
-from labtests.imports.batch import Batch
+from labtests.imports.batch import Batch, place_of
 from labtests.imports.lamps import require_room
+from labtests.imports.reports import Conflict
 from labtests.models import Failure, Lamp
 
+_ADVICE = "Correct the file, or choose whether to keep or replace that record."
 _OUTCOME = ["last_ok", "failed_by", "mode", "subsystem"]
 
 
@@ -32,6 +34,8 @@ def name_lamps(batch: Batch) -> None:
 def _skip_repeats(batch: Batch, rows: pd.DataFrame) -> None:
     """Without serials, news of a group's lamps cannot be told from more lamps, which would count them twice."""
     stored = Counter(Failure.objects.filter(lamp__study=batch.study).values_list("lamp__group__name", *_OUTCOME))
+    sources = Failure.objects.filter(lamp__study=batch.study, lamp__group__name__in=set(rows["group"]))
+    batch.rest_on(sources.values_list("source_import", flat=True))
     for row, lamps, group, last_ok, failed_by, *cause in rows[["count", "group", *_OUTCOME]].itertuples(name=None):
         key = (group, last_ok, None if math.isnan(failed_by) else failed_by, *cause)
         if stored[key] >= lamps:
@@ -68,12 +72,29 @@ def _reconcile(batch: Batch, row: int, had: Failure, given: Failure) -> None:
     differing = [name for name in _OUTCOME if getattr(given, name) not in (getattr(had, name), "")]
     if not differing:
         batch.counts["skipped"] += 1
-    elif had.failed_by is None and not had.withdrawn and given.last_ok >= had.last_ok:
-        for name in differing:
-            setattr(had, name, getattr(given, name))
-        batch.save(had, "survivors_updated")
-    else:
+        batch.rest_on([had.source_import_id])
+        return
+    reason, counted_as = "", "survivors_updated"
+    if had.failed_by is not None or had.withdrawn or given.last_ok < had.last_ok:
         column = differing[0]
-        detail = f', with the {column} "{getattr(had, column)}"' if column in ("mode", "subsystem") else ""
-        cause = f"Lamp {given.lamp} is on record as {had.outcome}{detail}."
-        batch.table.refuse(row, column, f"{cause} Correct the file or that record.")
+        stored, stated = _in_words(had, column), _in_words(given, column)
+        batch.conflicts.append(
+            Conflict(*place_of(batch.table, row, column), str(given.lamp), "outcome", stored, stated)
+        )
+        batch.conflict_count += 1
+        batch.conflicts_hash.update(repr((had.pk, stored, stated)).encode())
+        if batch.choices.conflicts == "refuse":
+            batch.table.refuse(row, column, f"Lamp {given.lamp} is on record as {stored}. {_ADVICE}")
+        if batch.choices.conflicts != "replace":
+            batch.counts["kept"] += 1
+            return
+        reason, counted_as = batch.reason_to_replace, "replaced"
+    for name in differing:
+        setattr(had, name, getattr(given, name))
+    had.withdrawn = had.withdrawn and had.failed_by is None
+    batch.save(had, counted_as, reason)
+
+
+def _in_words(failure: Failure, column: str) -> str:
+    detail = f', with the {column} "{getattr(failure, column)}"' if column in ("mode", "subsystem") else ""
+    return failure.outcome + detail

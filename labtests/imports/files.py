@@ -1,65 +1,157 @@
-import hashlib
+"""A file into a study: read and compared first, so that the study is locked only for the writing."""
 
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+
+import pandas as pd
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from labtests import records
 from labtests.export import dataset_of
-from labtests.imports.batch import Batch
+from labtests.imports.batch import Batch, Report, silently
+from labtests.imports.choices import Choices
+from labtests.imports.comparison import compare
 from labtests.imports.counts import KEYS
 from labtests.imports.failures import name_lamps, save_failures
 from labtests.imports.groups import design_of, save_groups
+from labtests.imports.journal import latest_change
 from labtests.imports.lamps import save_lamps
 from labtests.imports.readings import save_readings
-from labtests.models import Import, Quantity, Study
+from labtests.models import Import, Quantity, Stage, Study
 from labtests.models.change import Action
-from labtests.tables.checks import read_table
+from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
+from labtests.tables.options import ReadOptions
+from labtests.tables.recognise import Recognition, recognise
 from labtests.tables.strays import stray_groups
+from labtests.tables.table import Table
 
 
-def import_file(study: Study, file_name: str, content: bytes, *, by: records.Actor) -> Import:
-    """Add a canonical table to `study`, with the lamps, groups and stages that it implies, and keep the file.
+def import_file(
+    study: Study,
+    file_name: str,
+    content: bytes,
+    *,
+    by: records.Actor,
+    options: ReadOptions | None = None,
+    choices: Choices | None = None,
+) -> Import:
+    """Add a file's table to `study`, with the lamps, groups and stages that it implies, and keep the file.
 
     Raises a `TableError`, and saves nothing, if any row is at fault or contradicts the study.
     """
-    table = read_table(content, {quantity.name: quantity.column for quantity in Quantity.objects.all()})
-    if table.kind == Kind.STAGES and by and not by.has_perm("labtests.add_stage"):  # type: ignore[union-attr]
-        raise PermissionDenied("A table of stages changes the study's design. Ask an engineer to import it.")
+    with importing(study, file_name, content, by, options or ReadOptions(), choices or Choices()) as source:
+        return source
+
+
+@contextmanager
+def importing(
+    study: Study,
+    file_name: str,
+    content: bytes,
+    by: records.Actor,
+    options: ReadOptions,
+    choices: Choices,
+    report: Report = silently,
+) -> Iterator[Import]:
+    """`import_file`, for a caller with something of its own to write in the same transaction."""
+    choices.check()
+    report(0.02, "Reading the file")
+    recognition = read(content, options)
     source = Import(
         study=study,
-        file_name="".join(filter(str.isprintable, file_name)).strip()[-255:] or "table.csv",
+        file_name=printable(file_name),
         content=content,
         sha256=hashlib.sha256(content).hexdigest(),
+        options=options.model_dump(mode="json", exclude_defaults=True),
         imported_by_id=by.pk if by else None,
     )
-    try:
-        with records.locked(study):
-            # Not through records.save, which would mark results as stale even where the file adds nothing.
-            source.save()
-            batch = Batch(source, table, by)
-            _save(batch)
-            source.counts = {key: batch.counts[key] for key in KEYS}
-            source.save(update_fields=["counts"])
-            records.trace(source, Action.CREATED, by, new={"file_name": source.file_name, "sha256": source.sha256})
-    except ValidationError as error:
-        raise TableError(Problem(message) for message in error.messages) from error
-    return source
+    with written(source, recognition.require_table(), by, choices, report) as batch:
+        if choices.conflicts_seen not in ("", batch.conflicts_hash.hexdigest()) and batch.conflict_count:
+            cause = "The study has changed since the preview, and so have the conflicts. Look at them and choose again."
+            raise TableError([Problem(cause)])
+        records.trace(source, Action.CREATED, by, new={"file_name": source.file_name, "sha256": source.sha256})
+        source.counts = {key: batch.counts[key] for key in KEYS}
+        source.journal = asdict(replace(batch.journal, last_change=latest_change()))
+        source.warnings = [{"code": "reading", "message": note.message} for note in recognition.notes if note.important]
+        source.warnings += _warnings(batch)
+        source.save(update_fields=["counts", "journal", "warnings"])
+        yield source
 
 
 def doubts_about(source: Import) -> list[str]:
-    """What the user should check after an import that made groups from its readings' stresses."""
-    made_groups = source.counts["groups"] and source.counts["readings"]
-    return list(stray_groups(dataset_of(source.study))) if made_groups else []
+    """What the user should check after an import."""
+    return [warning["message"] for warning in source.warnings]
 
 
-def _save(batch: Batch) -> None:
-    table = batch.table
-    design = design_of(batch.study)
+def printable(file_name: str) -> str:
+    return "".join(filter(str.isprintable, file_name)).strip()[-255:] or "table.csv"
+
+
+def read(content: bytes, options: ReadOptions) -> Recognition:
+    return recognise(content, options, {quantity.name: quantity.column for quantity in Quantity.objects.all()})
+
+
+@contextmanager
+def written(
+    source: Import, table: Table, by: records.Actor, choices: Choices, report: Report, *, rehearsal: bool = False
+) -> Iterator[Batch]:
+    """Write `table`, and hold the transaction open. A study that is not yet saved is created in it."""
+    if table.kind == Kind.STAGES and by and not by.has_perm("labtests.add_stage"):  # type: ignore[union-attr]
+        raise PermissionDenied("A table of stages changes the study's design. Ask an engineer to import it.")
+    study = source.study
+    report(0.3, "Comparing it with the study")
+    version = _version(study)
+    plan = _plan(study, table)
+    try:
+        with records.locked(study):
+            if _version(study) != version:
+                plan = _plan(study, table)
+            report(0.45, "Saving lamps and groups")
+            if study.pk is None:
+                records.save(study, by=by)
+            # Not through records.save, which would mark results as stale even where the file adds nothing.
+            source.save()
+            placed, design, values = plan
+            batch = Batch(source, placed, by, choices, report, rehearsal)
+            groups = save_groups(batch, design)
+            if values is not None:
+                save_readings(batch, save_lamps(batch, groups), values)
+            elif table.kind == Kind.FAILURES:
+                name_lamps(batch)
+                save_failures(batch, save_lamps(batch, groups))
+            yield batch
+    except ValidationError as error:
+        raise TableError(Problem(message) for message in error.messages) from error
+
+
+def _version(study: Study) -> int | None:
+    version = Study.objects.filter(pk=study.pk).values_list("data_version", flat=True).first()
+    if study.pk and version is None:
+        raise TableError([Problem("Somebody else has just deleted this study.")])
+    return version
+
+
+def _plan(study: Study, table: Table) -> tuple[Table, Design, pd.DataFrame | None]:
+    table = replace(table, rows=table.rows.copy(), problems=[])
+    design = design_of(study) if study.pk else Design()
     design.take(table)
-    groups = save_groups(batch, design)
-    if table.kind == Kind.READINGS:
-        save_readings(batch, save_lamps(batch, groups))
-    elif table.kind == Kind.FAILURES:
-        name_lamps(batch)
-        save_failures(batch, save_lamps(batch, groups))
+    return table, design, compare(study, table) if table.kind == Kind.READINGS else None
+
+
+def _warnings(batch: Batch) -> Iterator[dict[str, str]]:
+    if batch.dark_lamps and not batch.choices.zeros_as_failures:
+        serials = [lamp.lamp for lamp in batch.dark_lamps]
+        listed = ", ".join(serials[:10]) + (" and others" if len(serials) > 10 else "")
+        message = (
+            f"A light output of 0 was saved as a reading, with no failure, for lamp{'s' * (len(serials) > 1)} "
+            f"{listed}. If the light is out, import the file again and choose to record zeros as failures."
+        )
+        yield {"code": "dark-lamp", "message": message}
+    # Only a group with a made-up name can be a stray, and only beside one whose stress changes.
+    made_up = batch.counts["groups"] and batch.counts["readings"] and "group" not in batch.table.headers
+    if made_up and Stage.objects.filter(group__study=batch.study, order__gt=1).exists():
+        yield from ({"code": "stray-group", "message": doubt} for doubt in stray_groups(dataset_of(batch.study)))

@@ -40,6 +40,7 @@ def save_lamps(batch: Batch, groups: dict[str, Group]) -> dict[str, Lamp]:
             batch.save(lamp, "lamps_updated")
         elif product and product != had:
             table.refuse(row, "product", f'Lamp {serial} is on record as "{had}". Correct the file or the lamp.')
+    table.raise_problems()
     batch.create_all(new)
     batch.counts["lamps"] += len(new)
     return lamps | {lamp.serial: lamp for lamp in new}

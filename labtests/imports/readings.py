@@ -1,73 +1,119 @@
 """A table of readings into the database."""
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
-from labtests.imports.batch import Batch
-from labtests.models import Lamp, MeasurementPoint, Quantity
-from labtests.readings import ReadingsRefused, add_readings, key_of, stored_values
+import numpy as np
+import pandas as pd
+from django.db.models import Max, Min
 
-# A spreadsheet keeps 15 digits of a value that it opens and saves.
-SAME = 1e-12
+from labtests import records
+from labtests.imports import bulk
+from labtests.imports.batch import Batch, place_of
+from labtests.imports.dark import EXCLUSION, settle_dark_lamps
+from labtests.imports.reports import MAX_LISTED, Conflict
+from labtests.models import Change, Lamp, MeasurementPoint, Quantity
+from labtests.models.change import Action
+from labtests.tables.table import Table
+
+_ADVICE = "Correct the file, give this one a replicate number, or choose whether to keep or replace that reading."
 
 
-def save_readings(batch: Batch, lamps: dict[str, Lamp]) -> None:
+def save_readings(batch: Batch, lamps: dict[str, Lamp], values: pd.DataFrame) -> None:
+    """`values` is the table's comparison with the study. The reader has checked each against its plausible range."""
     table = batch.table
-    _check_cycles(batch, lamps)
-    rows, readings = _readings(batch, lamps)
-    stored = stored_values(batch.study, readings)
-    new_rows, new = [], []
-    for row, reading in zip(rows, readings, strict=True):
-        had = stored.get(key_of(reading))
-        if had is None:
-            new_rows.append(row)
-            new.append(reading)
-        elif math.isclose(had, reading.value, rel_tol=SAME):
-            batch.counts["skipped"] += 1
-        else:
-            cause = f"Lamp {reading.lamp} at {reading.time_label} is on record as {had:.13g}, not {reading.value:.13g}."
-            advice = "Correct the file or that reading, or give this one a replicate number."
-            table.refuse(row, reading.quantity.name, f"{cause} {advice}")
-    table.raise_problems()
-    try:
-        batch.counts["readings"] = len(add_readings(batch.study, new, by=batch.by))
-    except ReadingsRefused as error:
-        for refusal in error.refusals:
-            column = new[refusal.index].quantity.name if refusal.field == "value" else refusal.field
-            table.refuse(new_rows[refusal.index], column, refusal.message)
-        table.raise_problems()
-
-
-def _readings(batch: Batch, lamps: dict[str, Lamp]) -> tuple[list[int], list[MeasurementPoint]]:
-    """Each value as an unsaved reading, and the row that it is on."""
-    rows = batch.table.rows
+    conflicts = values[values["conflict"]]
+    _weigh(batch, conflicts)
+    identical = ~values["new"] & ~values["conflict"]
+    batch.counts["skipped"] += int(identical.sum())
+    batch.rest_on(values.loc[identical, "source"].dropna().unique())
     known = Quantity.objects.in_bulk(field_name="name")
-    names = [name for name in batch.table.quantities if rows[name].notna().any()]
-    quantities = [known.get(name) or batch.save(Quantity(name=name), "quantities") for name in names]
-    places, readings = [], []
-    cells = rows[["lamp", "hours", "cycles", "replicate", *names]]
-    for row, serial, hours, cycles, replicate, *values in cells.itertuples(name=None):
-        readout = {
-            "lamp": lamps[serial],
-            "hours": None if math.isnan(hours) else hours,
-            "cycles": None if math.isnan(cycles) else cycles,
-            "replicate": int(replicate),
-            "source_import": batch.source,
-        }
-        for quantity, value in zip(quantities, values, strict=True):
-            if not math.isnan(value):
-                places.append(row)
-                readings.append(MeasurementPoint(quantity=quantity, value=value, **readout))
-    return places, readings
-
-
-def _check_cycles(batch: Batch, lamps: dict[str, Lamp]) -> None:
-    """Cycles are no part of a timed reading's key, so a clash in them would otherwise pass as identical."""
-    both = batch.table.rows[["lamp", "hours", "replicate", "cycles"]].dropna()
-    if both.empty:
+    quantity_ids = np.zeros(len(table.quantities), int)
+    for place in np.unique(values["quantity"]):
+        name = table.quantities[place]
+        quantity_ids[place] = (known.get(name) or batch.save(Quantity(name=name), "quantities")).pk
+    if batch.choices.conflicts == "replace":
+        _replace(batch, conflicts)
+    dark = settle_dark_lamps(batch, lamps, values)
+    new = values["new"].to_numpy()
+    batch.counts["readings"] = int(new.sum())
+    if batch.rehearsal or not new.any():
         return
-    stored = MeasurementPoint.objects.filter(lamp__study=batch.study, cycles__isnull=False, excluded=False)
-    cycles_at = {row[:3]: row[3] for row in stored.values_list("lamp_id", "hours", "replicate", "cycles")}
-    for row, serial, hours, replicate, cycles in both.itertuples(name=None):
-        if (had := cycles_at.get((lamps[serial].pk, hours, replicate), cycles)) != cycles:
-            cause = f"Lamp {serial} is on record with {had:.12g} cycles at {hours:.12g} h."
-            batch.table.refuse(row, "cycles", f"{cause} Correct the file or that reading.")
+    lamp_ids = table.rows["lamp"].map({serial: lamp.pk for serial, lamp in lamps.items()}).to_numpy(int)
+    rows = values.loc[new, ["hours", "cycles", "value"]].assign(
+        replicate=values["replicate"].to_numpy(int)[new],
+        lamp_id=lamp_ids[values["at"].to_numpy()[new]],
+        quantity_id=quantity_ids[values["quantity"].to_numpy()[new]],
+    )
+    if dark.any():
+        rows = rows.assign(
+            excluded=dark[new], exclusion_reason=np.array(["", EXCLUSION], object)[dark[new].astype(int)]
+        )
+    _add(batch, rows.dropna(axis="columns", how="all"))
+
+
+def _weigh(batch: Batch, conflicts: pd.DataFrame) -> None:
+    table = batch.table
+    batch.conflict_count = len(conflicts)
+    batch.conflicts_hash.update(conflicts[["id", "stored", "value"]].to_numpy().tobytes())
+    batch.counts["replaced" if batch.choices.conflicts == "replace" else "kept"] += len(conflicts)
+    for row, serial, name, when, reading in _described(table, conflicts.head(MAX_LISTED)):
+        subject = f"{name} at {when}{', excluded' if reading.excluded else ''}"
+        batch.conflicts.append(Conflict(*place_of(table, row, name), serial, subject, reading.stored, reading.value))
+    if batch.choices.conflicts == "refuse":
+        for row, serial, name, when, reading in _described(table, conflicts):
+            cause = f"Lamp {serial} at {when} is on record as {reading.stored:.13g}, not {reading.value:.13g}."
+            table.refuse(row, name, f"{cause} {_ADVICE}")
+    table.raise_problems()
+
+
+def _described(table: Table, values: pd.DataFrame) -> Iterator[tuple[int, str, str, str, Any]]:
+    """Each value's row, lamp, quantity and time, and itself."""
+    serials, names = table.rows["lamp"].iloc[values["at"].to_numpy()], table.quantities
+    readings: Any = values.itertuples()
+    for row, serial, reading in zip(serials.index, serials, readings, strict=True):
+        when = f"{reading.cycles:.12g} cycles" if math.isnan(reading.hours) else f"{reading.hours:.12g} h"
+        yield row, serial, names[reading.quantity], when, reading
+
+
+def _replace(batch: Batch, conflicts: pd.DataFrame) -> None:
+    """Each reading keeps its identity, and gets a line of history as if it were corrected by hand."""
+    for start in range(0, len(conflicts), bulk.CHUNK_ROWS):
+        batch.report(0.5, f"Replacing values: {start:,} of {len(conflicts):,}")
+        chunk = conflicts.iloc[start : start + bulk.CHUNK_ROWS]
+        bulk.update(MeasurementPoint, "value", dict(zip(map(int, chunk["id"]), chunk["value"], strict=True)))
+        Change.objects.bulk_create(
+            Change(
+                user_id=batch.source.imported_by_id,
+                study=batch.study,
+                action=Action.CHANGED,
+                record_type="measurementpoint",
+                record_id=int(reading.id),
+                label=f"{serial}, {name} at {when}",
+                old={"value": reading.stored},
+                new={"value": reading.value},
+                reason=batch.reason_to_replace,
+            )
+            for _, serial, name, when, reading in _described(batch.table, chunk)
+        )
+    if len(conflicts):
+        records.announce([batch.study])
+
+
+def _add(batch: Batch, rows: pd.DataFrame) -> None:
+    """Each reading carries who entered it, when and from which file, so the history gets one line for the lot."""
+    source, count = batch.source, len(rows)
+    template = MeasurementPoint(source_import=source, entered_by_id=source.imported_by_id)
+    bulk.insert(template, rows, lambda done: batch.report(0.5 + 0.45 * done / count, f"Saved {done:,} of {count:,}"))
+    ids = source.measurements.aggregate(first_id=Min("id"), last_id=Max("id"))
+    first = source.measurements.get(pk=ids["first_id"])
+    if count == 1:
+        records.trace(first, Action.CREATED, batch.by, new={"value": first.value}, reason=batch.reason)
+    else:
+        clock = rows.reindex(columns=["hours", "cycles"])
+        times = clock["hours"].nunique() + clock.loc[clock["hours"].isna(), "cycles"].nunique()
+        label = f"{count:,} readings at {first.time_label if times == 1 else f'{times:,} times'}"
+        added = {"count": count, **ids}
+        records.trace(first, Action.CREATED, batch.by, record_id=None, label=label, new=added, reason=batch.reason)
+    records.announce([batch.study])
