@@ -7,7 +7,7 @@ from typing import Any
 from celery import Celery, signals
 from kombu.exceptions import ChannelError, OperationalError
 
-SWEEP_TASK = "analysis.tasks.sweep_runs"
+SWEEP_TASKS = {"sweep-runs": "analysis.tasks.sweep_runs", "sweep-imports": "labtests.tasks.sweep_import_jobs"}
 SWEEP_INTERVAL_S = 15
 
 logger = logging.getLogger(__name__)
@@ -21,8 +21,8 @@ app.autodiscover_tasks()
 
 @app.on_after_configure.connect
 def _schedule_sweeps(**_: Any) -> None:
-    entry = {"task": SWEEP_TASK, "schedule": SWEEP_INTERVAL_S, "options": {"expires": SWEEP_INTERVAL_S}}
-    app.conf.beat_schedule = {"sweep-runs": entry}
+    entry = {"schedule": SWEEP_INTERVAL_S, "options": {"expires": SWEEP_INTERVAL_S}}
+    app.conf.beat_schedule = {name: {"task": task, **entry} for name, task in SWEEP_TASKS.items()}
 
 
 @signals.setup_logging.connect
@@ -32,8 +32,9 @@ def _keep_djangos_logging(**_: Any) -> None:
 
 @signals.worker_ready.connect
 def send_sweep(**_: Any) -> None:
-    """Ask a worker to wake the runs whose message or worker was lost."""
+    """Ask a worker to wake the runs and imports whose message or worker was lost."""
     try:
-        app.send_task(SWEEP_TASK, expires=SWEEP_INTERVAL_S)
+        for task in SWEEP_TASKS.values():
+            app.send_task(task, expires=SWEEP_INTERVAL_S)
     except (OperationalError, ChannelError) as error:
         logger.warning("The queue does not answer, so analyses wait: %s", error)

@@ -1,15 +1,12 @@
 """What a worker does with a run. Any number of workers may be told about the same run: one gets it."""
 
 import logging
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, transaction
 from django.db.models import F
 from django.utils import timezone
 
@@ -21,17 +18,13 @@ from analysis.runs.preview import preview
 from analysis.runs.queue import wake
 from labtests import records
 from labtests.export import dataset_of
+from labtests.queueing import Taken, heartbeat
 from labtests.tables.errors import DataError
 
 logger = logging.getLogger(__name__)
 
-HEARTBEAT_S = 5
 PROGRESS_EVERY_S = 0.25
 TIME_LIMIT_S = 1800
-
-
-class Taken(Exception):
-    """The run was cancelled, deleted, or given to another worker."""
 
 
 class OutOfTime(Exception):
@@ -67,25 +60,9 @@ class Attempt:
     def fail(self, fault: Fault, error: str) -> None:
         self.end(State.FAILED, fault=fault, error=error)
 
-    @contextmanager
-    def heartbeat(self) -> Iterator[None]:
+    def beat(self) -> None:
         """Show the sweep that this worker lives, also through a long step that reports nothing."""
-        over = threading.Event()
-
-        def beat() -> None:
-            while not over.wait(HEARTBEAT_S):
-                try:
-                    self._row.update(heartbeat_at=timezone.now())
-                except DatabaseError as error:
-                    logger.warning("Run %s missed a heartbeat: %s", self.run.pk, error)
-                finally:
-                    connection.close()
-
-        threading.Thread(target=beat, daemon=True).start()
-        try:
-            yield
-        finally:
-            over.set()
+        self._row.update(heartbeat_at=timezone.now())
 
 
 def execute(run_id: int) -> None:
@@ -93,7 +70,7 @@ def execute(run_id: int) -> None:
     if attempt is None:
         return
     try:
-        with attempt.heartbeat():
+        with heartbeat(attempt.beat):
             _see_through(attempt)
     except Taken:
         logger.info("Run %s was cancelled or handed on; its work here is dropped.", run_id)

@@ -1,11 +1,9 @@
 """Asking for a run, and calling it off."""
 
-import logging
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from celery import current_app
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
@@ -13,11 +11,10 @@ from django.utils import timezone
 from analysis.methods.base import OptionError
 from analysis.methods.catalogue import get_method
 from analysis.models import PENDING, AnalysisRun, State
+from labtests import queueing
 from labtests.models import Study
 from labtests.records import Actor
 from labtests.tables.errors import DataError
-
-logger = logging.getLogger(__name__)
 
 
 def checked_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,12 +52,4 @@ def wake_on_commit(run: AnalysisRun) -> None:
 
 def wake(run: AnalysisRun) -> bool:
     """Tell a worker about `run`. If the queue is down the run is not lost: the next sweep tries again."""
-    wait_s = (run.due_at - timezone.now()).total_seconds()
-    try:
-        current_app.send_task(
-            "analysis.tasks.execute_run", [run.pk], countdown=wait_s if wait_s > 0 else None, retry=False
-        )
-    except Exception as error:  # each transport has errors of its own, and none may undo an acknowledged save
-        logger.warning("Run %s waits for the queue to come back: %s", run.pk, error)
-        return False
-    return True
+    return queueing.send("analysis.tasks.execute_run", run.pk, (run.due_at - timezone.now()).total_seconds())

@@ -1,17 +1,14 @@
 """Picking up runs whose message was lost or whose worker died."""
 
 from contextlib import suppress
-from datetime import timedelta
 
 from django.utils import timezone
 
 from analysis.models import AnalysisRun, Fault, State
-from analysis.runs.execution import Attempt, Taken
+from analysis.runs.execution import Attempt
 from analysis.runs.queue import wake
 from labtests import records
-
-SILENCE = timedelta(seconds=45)
-MAX_ATTEMPTS = 3
+from labtests.queueing import MAX_ATTEMPTS, SILENCE, Taken
 
 
 def sweep() -> None:
