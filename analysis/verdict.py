@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+from analysis.methods.cautions import MAX_PROJECTION
 from analysis.methods.display import lifetime
 from analysis.methods.result import B_LIVES
 from labtests.tables.columns import TEMPERATURES
@@ -21,6 +22,16 @@ class Outcome(StrEnum):
 DOUBTS = {
     "lack-of-fit": "the fitted decay law does not describe the readings",
     "few-readings": "there are too few readings to check the decay law",
+    "few-trials": "there are too few readouts to tell the decay laws apart",
+    "lamps-differ": "the lamps differ more than the model allows",
+    "scatter-differs": "the readings scatter differently from what the model assumes",
+    "measurement-error": "the model takes reading noise for ageing",
+    "designs-differ": "the constant-stress and step-stress groups disagree",
+    "shapes-differ": "the ageing mechanism may have changed between stresses",
+    "stress-law-misfit": "the tested levels stray from the stress law",
+    "path-levels-off": "it assumes that the decay stops",
+    "uncertain-lives": "the lamps' own projected lives are very uncertain",
+    "ill-conditioned": "its equations are badly conditioned",
     "unphysical-activation-energy": "its activation energy is not physically plausible",
     "unphysical-exponent": "it says that more stress lengthens life",
     "unstable-interval": "its interval is only rough",
@@ -63,12 +74,21 @@ def judge(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> 
     lower, upper = _bounds(claim, digest["life"])
     claimed = f"the claimed {claim.hours:,.0f} h"
     if lower is not None and lower >= claim.hours:
+        if _projected_too_far(claim, digest):
+            reason = f"The interval reaches {claimed}, but that is over {MAX_PROJECTION} times the hours tested so far."
+            return Verdict(Outcome.NOT_YET_SHOWN, reason)
         return _beside_other_limits(
             claim, digest, f"Even the interval's low end, {lifetime(lower)}, reaches {claimed}."
         )
     if upper is not None and upper < claim.hours:
         return Verdict(Outcome.CONTRADICTED, f"Even the interval's high end, {lifetime(upper)}, is short of {claimed}.")
     return Verdict(Outcome.NOT_YET_SHOWN, f"The data allows a life both shorter and longer than {claimed}.")
+
+
+def _projected_too_far(claim: Claim, digest: Mapping[str, Any]) -> bool:
+    """Lamps that have hardly faded show a long life only as far as a test of their length can see."""
+    hardly_faded = "time-extrapolation" in [*digest["warnings"], *_own_limit(digest).get("warnings", [])]
+    return hardly_faded and claim.hours > MAX_PROJECTION * (digest.get("tested_h") or 0)
 
 
 def _bounds(claim: Claim, life: Mapping[str, Any]) -> tuple[float | None, float | None]:

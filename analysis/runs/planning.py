@@ -53,6 +53,9 @@ def plan(
             cautions += unreached
     if "threshold" in takes and criteria and asked != "life":
         options, others = _with_criteria(options, asked, criteria)
+        if "threshold" in options and "threshold" not in given and not set(dataset.quantities) & set(LUMEN_COLUMNS):
+            # The study's L70 must not be applied to whatever else happens to be its only quantity.
+            options.setdefault("quantity", "maintenance")
         options = {name: value for name, value in options.items() if name in takes}
         if others:
             named = "; ".join(map(str, others))

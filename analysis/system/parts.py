@@ -80,7 +80,7 @@ def obstacle(run: AnalysisRun | None) -> str | None:
     details = run.result["details"]
     if any(details.get("selection", {}).get(name) for name in ("mode", "without_mode")):
         return "Its headline leaves some failure modes out. Choose a headline that counts them all."
-    points = set(details.get("cdf", {}).get("estimate", [])) - {None}
+    points = set((details.get("cdf") or {}).get("estimate", [])) - {None}
     if len(points) < 2 and "least_location" not in details.get("at_use", {}):
         return "Its headline gives no life distribution. Choose a headline method that does."
     return None

@@ -49,3 +49,9 @@ def test_estimate_of_something_else_or_in_doubt_settles_nothing(change, use, cau
     verdict = judge(Claim(hours, 70, 50), DIGEST | change, use)
     assert verdict.outcome == "not-yet-shown"
     assert cause in verdict.reason
+
+
+@pytest.mark.parametrize(("tested_h", "outcome"), [(2999, "not-yet-shown"), (3000, "supported")])
+def test_lamps_that_hardly_faded_support_a_claim_only_to_six_times_the_test(tested_h, outcome):
+    digest = DIGEST | {"warnings": ["time-extrapolation"], "tested_h": tested_h}
+    assert judge(Claim(18_000, 70, 50), digest, USE).outcome == outcome

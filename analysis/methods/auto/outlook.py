@@ -43,7 +43,7 @@ def forecast(weighing: Weighing, options: AutoOptions) -> tuple[list[Forecast], 
             f"There is no forecast beyond {_known_until_h(weighing).min():,.0f} h for lamps that then move to a stress "
             "whose effect has not been measured yet."
         )
-        cautions.append(Caution("forecast-stress-unknown", message))
+        cautions.append(Caution("forecast-beyond-model", message))
     return forecasts(weighing.traces, weighing.criterion, options.forecast_at, bands), cautions
 
 

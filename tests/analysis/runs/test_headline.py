@@ -137,3 +137,15 @@ def test_headline_covers_every_criterion_of_the_study_and_the_system_view_splits
     assert "criterion-not-covered" not in {warning["code"] for warning in result["warnings"]}
     parts = parts_of(analysed, standing_of(analysed).ended, stale=False)
     assert [(part.kind, part.is_lumen) for part in parts] == [("gradual", False), ("gradual", True)]
+
+
+def test_lumen_criterion_is_never_applied_to_another_quantity(study):
+    records.save(FailureCriterion(study=study, quantity=Quantity.objects.get(name="flux_lm"), threshold=0.7), by=None)
+    power = [
+        reading(lamp, hours, 9 - hours * (1 + index / 10) / 1000, "power_w")
+        for index, lamp in enumerate(study.lamps.all())
+        for hours in range(0, 801, 200)
+    ]
+    add_readings(study, power, by=None)
+    work()
+    assert "no readings of flux or maintenance" in standing_of(study).ended.error

@@ -12,7 +12,7 @@ def product_with_study(name, claim_hours, **fields):
     product = Product.objects.filter(model=name).first()
     product = product or records.save(Product(model=name, claim_hours=claim_hours), by=None)
     study = make_step_down_study(**{"code": name, "product": product} | fields)
-    add_decay(study)
+    add_decay(study, range(0, 801, 100))
     work()
     return study
 
