@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver
 from rest_framework.routers import SimpleRouter
 
 from labtests.api import exports, imports, resources, screens, templates
+from labtests.api.mappings import SavedMappingViewSet
 from labtests.api.measurements import MeasurementViewSet
 
 router = SimpleRouter()
@@ -16,6 +17,7 @@ router.register("stages", resources.StageViewSet, "api-stage")
 router.register("lamps", resources.LampViewSet, "api-lamp")
 router.register("measurements", MeasurementViewSet, "api-measurement")
 router.register("failures", resources.FailureViewSet, "api-failure")
+router.register("mappings", SavedMappingViewSet, "api-mapping")
 router.register("changes", resources.ChangeViewSet, "api-change")
 
 urlpatterns: list[URLPattern | URLResolver] = [

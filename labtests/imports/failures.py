@@ -11,7 +11,6 @@ from labtests.imports.lamps import require_room
 from labtests.imports.reports import Conflict
 from labtests.models import Failure, Lamp
 
-_ADVICE = "Correct the file, or choose whether to keep or replace that record."
 _OUTCOME = ["last_ok", "failed_by", "mode", "subsystem"]
 
 
@@ -84,7 +83,7 @@ def _reconcile(batch: Batch, row: int, had: Failure, given: Failure) -> None:
         batch.conflict_count += 1
         batch.conflicts_hash.update(repr((had.pk, stored, stated)).encode())
         if batch.choices.conflicts == "refuse":
-            batch.table.refuse(row, column, f"Lamp {given.lamp} is on record as {stored}. {_ADVICE}")
+            batch.table.problems.append(batch.conflicts[-1].as_problem())
         if batch.choices.conflicts != "replace":
             batch.counts["kept"] += 1
             return

@@ -116,7 +116,8 @@ def _perform(job: ImportJob, task: JobTask, mine: QuerySet[ImportJob], report: R
     if job.study_id and study is None:
         raise Taken
     if task == JobTask.PREVIEW:
-        shown = REPORT.dump_python(rehearse(job.study_id, bytes(job.content), options, by, report), mode="json")
+        rehearsed = rehearse(job.study_id, bytes(job.content), options, choices, by, report)
+        shown = REPORT.dump_python(rehearsed, mode="json")
         end(report={"data_version": study.data_version if study else None, "preview": shown})
     elif task == JobTask.IMPORT:
         study = study or Study(**job.new_study)

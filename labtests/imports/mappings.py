@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from django.db import transaction
 
@@ -19,7 +20,7 @@ def save_mapping(name: str, options: ReadOptions, headers: Sequence[str], *, by:
     with transaction.atomic():
         mapping = SavedMapping.objects.filter(name=name.strip()).first() or SavedMapping(name=name.strip())
         mapping.headers = list(headers)
-        mapping.options = options.model_dump(mode="json", exclude_defaults=True, exclude=_OF_ONE_TEST)
+        mapping.options = reusable(options)
         return records.save(mapping, by=by)
 
 
@@ -31,6 +32,10 @@ def mappings_for(headers: Sequence[str]) -> list[SavedMapping]:
 
 def options_of(mapping: SavedMapping) -> ReadOptions:
     return ReadOptions.model_validate(mapping.options)
+
+
+def reusable(options: ReadOptions) -> dict[str, Any]:
+    return options.model_dump(mode="json", exclude_defaults=True, exclude=_OF_ONE_TEST)
 
 
 def _signature(headers: Iterable[str]) -> set[str]:

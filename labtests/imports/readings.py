@@ -17,8 +17,6 @@ from labtests.models import Change, Lamp, MeasurementPoint, Quantity
 from labtests.models.change import Action
 from labtests.tables.table import Table
 
-_ADVICE = "Correct the file, give this one a replicate number, or choose whether to keep or replace that reading."
-
 
 def save_readings(batch: Batch, lamps: dict[str, Lamp], values: pd.DataFrame) -> None:
     """`values` is the table's comparison with the study. The reader has checked each against its plausible range."""
@@ -33,7 +31,7 @@ def save_readings(batch: Batch, lamps: dict[str, Lamp], values: pd.DataFrame) ->
     for place in np.unique(values["quantity"]):
         name = table.quantities[place]
         quantity_ids[place] = (known.get(name) or batch.save(Quantity(name=name), "quantities")).pk
-    if batch.choices.conflicts == "replace":
+    if batch.choices.conflicts == "replace" and not batch.rehearsal:
         _replace(batch, conflicts)
     dark = settle_dark_lamps(batch, lamps, values)
     new = values["new"].to_numpy()
@@ -58,13 +56,12 @@ def _weigh(batch: Batch, conflicts: pd.DataFrame) -> None:
     batch.conflict_count = len(conflicts)
     batch.conflicts_hash.update(conflicts[["id", "stored", "value"]].to_numpy().tobytes())
     batch.counts["replaced" if batch.choices.conflicts == "replace" else "kept"] += len(conflicts)
-    for row, serial, name, when, reading in _described(table, conflicts.head(MAX_LISTED)):
+    refusing = batch.choices.conflicts == "refuse"
+    for row, serial, name, when, reading in _described(table, conflicts if refusing else conflicts.head(MAX_LISTED)):
         subject = f"{name} at {when}{', excluded' if reading.excluded else ''}"
         batch.conflicts.append(Conflict(*place_of(table, row, name), serial, subject, reading.stored, reading.value))
-    if batch.choices.conflicts == "refuse":
-        for row, serial, name, when, reading in _described(table, conflicts):
-            cause = f"Lamp {serial} at {when} is on record as {reading.stored:.13g}, not {reading.value:.13g}."
-            table.refuse(row, name, f"{cause} {_ADVICE}")
+    if refusing:
+        table.problems += [conflict.as_problem() for conflict in batch.conflicts]
     table.raise_problems()
 
 

@@ -1,6 +1,6 @@
 """A preview is the import itself, rolled back, so that the two cannot disagree."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from uuid import uuid4
 
 import numpy as np
@@ -26,8 +26,10 @@ SAMPLE_LAMPS = 200
 
 
 def rehearse(
-    study_id: int | None, content: bytes, options: ReadOptions, by: Actor, report: Report = silently
+    study_id: int | None, content: bytes, options: ReadOptions, choices: Choices, by: Actor, report: Report = silently
 ) -> Preview:
+    """Conflicts are listed and counted as kept, where the import itself would be refused for them."""
+    choices = replace(choices, conflicts="keep") if choices.conflicts == "refuse" else choices
     report(0.02, "Reading the file")
     recognition = read(content, options)
     shown = Preview(**{field.name: getattr(recognition, field.name) for field in fields(Findings)})
@@ -36,7 +38,7 @@ def rehearse(
         study = Study.objects.get(pk=study_id) if study_id else Study(code=uuid4().hex, title="Preview")
         source = Import(study=study, file_name="preview", content=b"")
         try:
-            with written(source, table, by, Choices(conflicts="keep"), report, rehearsal=True) as batch:
+            with written(source, table, by, choices, report, rehearsal=True) as batch:
                 _describe(batch, shown)
                 transaction.set_rollback(True)
             if table.kind == Kind.READINGS:

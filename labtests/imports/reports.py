@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from labtests.tables.errors import Problem
 from labtests.tables.findings import Findings
 from labtests.tables.headers import Kind
 
@@ -20,6 +21,13 @@ class Conflict:
     subject: str  # such as "flux_lm at 500 h"
     stored: float | str
     given: float | str
+
+    def as_problem(self) -> Problem:
+        stored, given = (value if isinstance(value, str) else f"{value:.13g}" for value in (self.stored, self.given))
+        cause = f"Lamp {self.lamp} ({self.subject}) is on record as {stored}, not {given}."
+        advice = "Correct the file, or choose whether to keep or replace what is on record."
+        repeat = "" if isinstance(self.given, str) else " A repeat measurement needs a replicate number."
+        return Problem(f"{cause} {advice}{repeat}", self.row, self.column)
 
 
 @dataclass(frozen=True)

@@ -72,6 +72,7 @@ def preview(job: ImportJob) -> Preview | None:
     if job.pending or job.imported or job.task == JobTask.UNDO:
         return None
     if not job.large:
+        job.choices = {}  # those of a commit that was refused
         carry_out(job, JobTask.PREVIEW)
         return report_of(job)
     version = Study.objects.filter(pk=job.study_id or 0).values_list("data_version", flat=True).first()
@@ -81,7 +82,7 @@ def preview(job: ImportJob) -> Preview | None:
         with transaction.atomic():
             _lock(job)
             if not (job.pending or job.imported):
-                _queue(job, JobTask.PREVIEW, report=None)
+                _queue(job, JobTask.PREVIEW, report=None, choices={})
     return None
 
 
@@ -112,6 +113,12 @@ def commit(job: ImportJob, choices: Choices | None = None, *, by: Actor, new_stu
         _set(job, **asked)
     carry_out(job, JobTask.IMPORT)
     return job
+
+
+def submit(job: ImportJob, choices: Choices, *, dry_run: bool) -> None:
+    """Hand a newly staged file to a worker, for a caller who has made all choices in advance."""
+    choices.check()
+    _queue(job, JobTask.PREVIEW if dry_run else JobTask.IMPORT, choices=asdict(choices))
 
 
 def discard(job: ImportJob) -> None:

@@ -32,6 +32,7 @@ CASES = {
         {"value": 810},
     ),
     "failures": (lambda study, n: {"lamp": study.lamps.all()[n].pk, "last_ok": 100}, {"failed_by": 200}),
+    "mappings": (lambda study, n: {"name": f"M{n}", "headers": ["SN"], "options": {}}, {"name": "Sphere"}),
 }
 # As JSON text, since some of these have no Python value that would be sent as such.
 AWKWARD = ["NaN", "-Infinity", "1e999", "9" * 400, '"nan"', r'"a\u0000b"', r'"\ud800"', "[[1]]", '{"a": {}}']
