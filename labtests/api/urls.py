@@ -1,7 +1,7 @@
 from django.urls import URLPattern, URLResolver
 from rest_framework.routers import SimpleRouter
 
-from labtests.api import exports, imports, resources, screens, templates
+from labtests.api import attachments, exports, imports, resources, screens, spectra, templates
 from labtests.api.mappings import SavedMappingViewSet
 from labtests.api.measurements import MeasurementViewSet
 
@@ -25,5 +25,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     *imports.urlpatterns,
     *screens.urlpatterns,
     *templates.urlpatterns,
+    *spectra.router.urls,
+    *attachments.router.urls,
     *router.urls,
 ]

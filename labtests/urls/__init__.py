@@ -1,3 +1,3 @@
-from labtests.urls import design, imports, readings
+from labtests.urls import design, imports, readings, spectra
 
-urlpatterns = [*imports.urlpatterns, *design.urlpatterns, *readings.urlpatterns]
+urlpatterns = [*imports.urlpatterns, *design.urlpatterns, *readings.urlpatterns, *spectra.urlpatterns]

@@ -16,6 +16,7 @@ from labtests.models import Lamp, MeasurementPoint, Quantity, Study
 from labtests.serials import read_serials
 from labtests.views.editing import delete_page, edit_page, may, posted, require
 from labtests.views.exposure import exposure_cells
+from labtests.views.spectrum_display import spectra_of
 
 
 def index(request: HttpRequest, pk: int) -> HttpResponse:
@@ -95,6 +96,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "quantities": quantities,
         "has_cycles": any(cycles is not None for _, cycles in readouts),
         "page_obj": Paginator(rows, 200).get_page(request.GET.get("page")),
+        "attachments": lamp.attachments.defer("content", "preview"),
+        **spectra_of(lamp),
     }
     return render(request, "labtests/lamp_detail.html", context)
 

@@ -1,0 +1,28 @@
+"""Files that users hand in, and get back."""
+
+import re
+from pathlib import PurePosixPath
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+
+MAX_NAME = 200
+# Control characters, those that turn text round, and those that a file system refuses.
+_UNSAFE = re.compile(r'[\x00-\x1f\x7f-\x9f\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff"<>:|?*]')
+
+
+def safe_name(file_name: str) -> str:
+    name = _UNSAFE.sub("_", re.split(r"[/\\]", file_name)[-1]).strip(" .") or "file"
+    suffix = PurePosixPath(name).suffix[:20]
+    return name if len(name) <= MAX_NAME else name[: MAX_NAME - len(suffix)] + suffix
+
+
+def served(content: bytes | memoryview, file_name: str, media_type: str, *, inline: bool = False) -> HttpResponse:
+    """A response in which nothing can run, whatever the bytes are."""
+    headers = {
+        "Content-Disposition": content_disposition_header(as_attachment=not inline, filename=safe_name(file_name)),
+        "X-Content-Type-Options": "nosniff",
+        "Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; sandbox",
+        "Cache-Control": "private, no-cache",
+    }
+    return HttpResponse(bytes(content), content_type=media_type, headers=headers)
