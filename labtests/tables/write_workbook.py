@@ -23,7 +23,9 @@ class _Exact(float):
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
     for name, table in sheets.items():
         if len(table) > MAX_ROWS:
-            raise DataError(f"The {name.lower()} fill {len(table):,} rows, more than a sheet holds. Export CSV instead.")
+            raise DataError(
+                f"The {name.lower()} fill {len(table):,} rows, more than a sheet holds. Export CSV instead."
+            )
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         header = book.add_format({"bold": True, "bottom": 1, "num_format": "@"})

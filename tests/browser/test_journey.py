@@ -88,9 +88,9 @@ def test_typed_and_pasted_readouts_become_a_lifetime_on_the_page_and_over_rest(s
 def test_uploaded_luminosity_data_gives_the_reference_fit_and_its_warning(outside, served):
     page, site = served
     page.goto("/studies/upload/")
-    for label, text in {"Code": "LUM", "Title": "Luminosity", "Ambient temperature": "25"}.items():
-        page.get_by_label(label).fill(text)
     page.set_input_files("input[type=file]", outside / "luminosity.csv")
+    for label, text in {"Code": "LUM", "Title": "Luminosity", "Ambient temperature": "25"}.items():
+        page.locator("#outcome").get_by_label(label).fill(text)
     page.get_by_role("button", name="Create study").click()
     page.get_by_role("link", name="Change analysis").click()
     page.get_by_role("link", name="Decay at constant stress").click()
