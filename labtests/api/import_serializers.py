@@ -35,11 +35,34 @@ class CountsField(serializers.JSONField):
         return {key: value.get(key, 0) for key in KEYS}
 
 
-@extend_schema_field(ReadOptions)
+def _as_openapi(schema: Any, definitions: dict[str, Any]) -> Any:
+    """Pydantic writes JSON Schema, whose null type and local references OpenAPI 3.0 lacks.
+
+    An option that may be null may be left out instead.
+    """
+    if not isinstance(schema, dict):
+        return schema
+    if "$ref" in schema:
+        return _as_openapi(definitions[schema["$ref"].rsplit("/", 1)[1]], definitions)
+    converted = {key: _as_openapi(part, definitions) for key, part in schema.items() if key not in ("$defs", "anyOf")}
+    if "anyOf" in schema:
+        kinds = [_as_openapi(kind, definitions) for kind in schema["anyOf"] if kind != {"type": "null"}]
+        converted = (kinds[0] if len(kinds) == 1 else {"anyOf": kinds}) | converted
+        converted.pop("default", None)
+    return converted
+
+
+_OPTIONS = ReadOptions.model_json_schema()
+
+
+@extend_schema_field(_as_openapi(_OPTIONS, _OPTIONS.get("$defs", {})), component_name="ReadOptions")
 class OptionsField(serializers.Field):
     def to_internal_value(self, data: Any) -> ReadOptions:
+        text = data if isinstance(data, str) else json.dumps(data, default=str)
+        if "\\u0000" in text:  # PostgreSQL cannot store it
+            raise serializers.ValidationError("Null characters are not allowed.")
         try:
-            return ReadOptions.model_validate_json(data if isinstance(data, str) else json.dumps(data, default=str))
+            return ReadOptions.model_validate_json(text)
         except pydantic.ValidationError as error:
             known = f"There is no such option. Choose from: {', '.join(ReadOptions.model_fields)}."
             causes = [
@@ -151,6 +174,7 @@ class ImportSerializer(serializers.ModelSerializer):
 
 class ImportJobSerializer(serializers.ModelSerializer):
     url = serializers.HyperlinkedIdentityField(view_name="api-import-job", lookup_url_kwarg="id")
+    state = serializers.CharField(read_only=True, help_text="queued, running, succeeded or failed.")
     progress = serializers.FloatField(read_only=True, help_text="From 0 to 1.")
     error = serializers.SerializerMethodField(help_text="Empty unless it failed.")
     problems = ProblemSerializer(many=True, read_only=True, help_text=_FIRST)

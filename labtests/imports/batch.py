@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import pandas as pd
+
 from labtests import records
 from labtests.imports.choices import Choices
 from labtests.imports.journal import Journal, latest_change
@@ -76,6 +78,15 @@ class Batch:
     def rest_on(self, import_ids: Iterable[int | None]) -> None:
         """This file repeats what those imports added, so undoing them would take away data of its own."""
         self.journal.rests_on = sorted({*self.journal.rests_on, *(int(key) for key in import_ids if key)})
+
+    def rest_on_changes(self, model: type[Record], ids: Iterable[float]) -> None:
+        """Likewise for the imports that changed any of these records, which this file repeats as they now are."""
+        changes = self.study.changes.filter(action=Action.CHANGED, record_type=model._meta.model_name)
+        changed = pd.DataFrame(list(changes.values_list("id", "record_id")), columns=["change", "record"])
+        lines = changed.loc[changed["record"].isin(ids), "change"]
+        if len(lines):
+            spans = self.study.imports.values_list("id", "journal__after_change", "journal__last_change")
+            self.rest_on(key for key, after, last in spans if last and lines.between(after + 1, last).any())
 
     def _note(self, new: list[RecordT]) -> None:
         self.created += new

@@ -47,7 +47,7 @@ def _skip_repeats(batch: Batch, rows: pd.DataFrame) -> None:
 
 def save_failures(batch: Batch, lamps: dict[str, Lamp]) -> None:
     stored = {failure.lamp_id: failure for failure in Failure.objects.filter(lamp__study=batch.study)}
-    new = []
+    new, repeated = [], []
     for row, serial, last_ok, failed_by, mode, part in batch.table.rows[["lamp", *_OUTCOME]].itertuples(name=None):
         given = Failure(
             lamp=lamps[serial],
@@ -60,19 +60,19 @@ def save_failures(batch: Batch, lamps: dict[str, Lamp]) -> None:
         if (had := stored.get(given.lamp_id)) is None:
             new.append(given)
             batch.counts["survivors" if given.failed_by is None else "failures"] += 1
+        elif differing := [name for name in _OUTCOME if getattr(given, name) not in (getattr(had, name), "")]:
+            _reconcile(batch, row, had, given, differing)
         else:
-            _reconcile(batch, row, had, given)
+            repeated.append(had)
     batch.table.raise_problems()
+    batch.counts["skipped"] += len(repeated)
+    batch.rest_on(had.source_import_id for had in repeated)
+    batch.rest_on_changes(Failure, [had.pk for had in repeated])
     batch.create_all(new)
 
 
-def _reconcile(batch: Batch, row: int, had: Failure, given: Failure) -> None:
+def _reconcile(batch: Batch, row: int, had: Failure, given: Failure, differing: list[str]) -> None:
     """A survivor may run on or fail. Any other difference is a conflict."""
-    differing = [name for name in _OUTCOME if getattr(given, name) not in (getattr(had, name), "")]
-    if not differing:
-        batch.counts["skipped"] += 1
-        batch.rest_on([had.source_import_id])
-        return
     reason, counted_as = "", "survivors_updated"
     if had.failed_by is not None or had.withdrawn or given.last_ok < had.last_ok:
         column = differing[0]

@@ -26,6 +26,7 @@ def save_readings(batch: Batch, lamps: dict[str, Lamp], values: pd.DataFrame) ->
     identical = ~values["new"] & ~values["conflict"]
     batch.counts["skipped"] += int(identical.sum())
     batch.rest_on(values.loc[identical, "source"].dropna().unique())
+    batch.rest_on_changes(MeasurementPoint, values.loc[identical, "id"])
     known = Quantity.objects.in_bulk(field_name="name")
     quantity_ids = np.zeros(len(table.quantities), int)
     for place in np.unique(values["quantity"]):

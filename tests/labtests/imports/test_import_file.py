@@ -7,18 +7,14 @@ from django.test.utils import CaptureQueriesContext
 
 from labtests import records
 from labtests.export import dataset_of
-from labtests.imports import import_file, summary
+from labtests.imports import bulk, import_file, summary
+from labtests.imports import files as files_module
 from labtests.models import Change, Failure, Group, Import, Lamp, MeasurementPoint, Product, Quantity, Stage, Study
 from labtests.tables.errors import TableError
 from labtests.tables.read import read_dataset
 
 LIDE = files("labtests.examples").joinpath("step_down_lide.csv").read_text()
 HEAD = "lamp,hours,junction_c,flux_lm\n"
-
-
-@pytest.fixture
-def empty(db):
-    return records.save(Study(code="E", title="Empty"), by=None)
 
 
 def load(study, text, by=None):
@@ -167,3 +163,26 @@ def test_queries_do_not_grow_with_lamps(study):
 
     queries(1)  # a study's first data also sets up its headline
     assert queries(50) == queries(2)
+
+
+def test_reading_entered_while_the_file_is_compared_is_not_missed(study, monkeypatch):
+    compare = files_module.compare
+
+    def compare_then_enter(*args):
+        monkeypatch.undo()
+        values = compare(*args)
+        load(study, HEAD + "L1,0,120,801")
+        return values
+
+    monkeypatch.setattr(files_module, "compare", compare_then_enter)
+    with pytest.raises(TableError, match="on record as 801, not 800"):
+        load(study, HEAD + "L1,0,120,800")
+
+
+def test_values_reach_the_database_to_the_last_digit_across_chunks(study, monkeypatch):
+    monkeypatch.setattr(bulk, "CHUNK_ROWS", 2)
+    values = [800.125, 1e-7, 799.999999999999, 1234567.5, 0.1]
+    load(study, "lamp,hours,cycles,flux_lm\n" + "".join(f"L1,{n},{n or ''},{v!r}\n" for n, v in enumerate(values)))
+    stored = MeasurementPoint.objects.values_list("hours", "cycles", "value", "excluded")
+    assert list(stored) == [(n, n or None, value, False) for n, value in enumerate(values)]
+    assert Change.objects.get(record_type="measurementpoint").label == "5 readings at 5 times"
