@@ -1,36 +1,31 @@
-"""A readout is the readings taken on one occasion. What came before one, when the next is due, and saving it."""
+"""A readout is the readings taken on one occasion. What came before one, and when the next is due."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from datetime import datetime
-from statistics import median_high
-from typing import Literal
+from collections.abc import Iterable
+from itertools import groupby
+from statistics import fmean, median_high
+from typing import Literal, NamedTuple
 
-from django.db.models import Avg, Max, Q, QuerySet
+from django.db.models import Max, QuerySet
 
-from labtests import records
 from labtests.models import Failure, Lamp, MeasurementPoint, Quantity, Study
-from labtests.readings import add_readings, key_of
 
 Clock = Literal["hours", "cycles"]
-# Times in order, each with the mean of its replicates, or None where all of them are excluded.
-Series = list[tuple[float, float | None]]
 
 FLUX = "flux_lm"
 LIGHT_OUTPUT = (FLUX, "maintenance", "maintenance_pct")
 
 
-def save_readout(study: Study, readings: Sequence[MeasurementPoint], *, by: records.Actor, begun_at: datetime) -> None:
-    """Save all of `readings`, or raise `ReadingsRefused`.
+class Point(NamedTuple):
+    """One quantity of one lamp at one time. `mean` is None where all replicates are excluded."""
 
-    Sending a readout again, after a double click or a lost answer, is no duplicate: nothing happens if `by` has
-    entered these very values since `begun_at`.
-    """
-    with records.locked(study):
-        since = MeasurementPoint.objects.filter(lamp__study=study, entered_at__gte=begun_at)
-        entered = {key_of(reading): reading.value for reading in since.filter(entered_by=by.pk if by else None)}
-        if any(entered.get(key_of(reading)) != reading.value for reading in readings):
-            add_readings(study, readings, by=by)
+    time: float
+    mean: float | None
+    # The number, value and exclusion of each. Empty for the usual single reading, to keep a large grid light.
+    replicates: list[tuple[int, float, bool]]
+
+
+Series = list[Point]
 
 
 def clock_of(study: Study) -> Clock:
@@ -54,15 +49,15 @@ def usual_quantities(study: Study) -> list[Quantity]:
 
 def series_of(readings: QuerySet[MeasurementPoint], clock: Clock) -> dict[int, dict[str, Series]]:
     """`readings` by lamp id and quantity name."""
-    means = (
-        readings.exclude(**{clock: None})
-        .values_list("lamp_id", "quantity__name", clock)
-        .annotate(mean=Avg("value", filter=Q(excluded=False)))
-        .order_by(clock)
-    )
+    timed = readings.exclude(**{clock: None}).order_by(clock, "lamp_id", "quantity_id", "replicate")
+    rows = timed.values_list("lamp_id", "quantity__name", clock, "replicate", "value", "excluded")
     series: dict[int, dict[str, Series]] = defaultdict(dict)
-    for lamp_id, quantity, time, mean in means:
-        series[lamp_id].setdefault(quantity, []).append((time, mean))
+    for (lamp_id, quantity, time), taken in groupby(rows, key=lambda row: row[:3]):
+        replicates = [row[3:] for row in taken]
+        kept = [value for _, value, excluded in replicates if not excluded]
+        mean = fmean(kept) if kept else None
+        point = Point(time, mean, [] if replicates == [(1, mean, False)] else replicates)
+        series[lamp_id].setdefault(quantity, []).append(point)
     return series
 
 

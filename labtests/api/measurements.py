@@ -4,16 +4,20 @@ from collections import defaultdict
 from typing import Any
 
 from django.db import transaction
-from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema
+from drf_spectacular.utils import PolymorphicProxySerializer, extend_schema, extend_schema_view
+from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests import records
 from labtests.api.base import RecordViewSet
+from labtests.api.fields import Number
 from labtests.api.filters import MeasurementFilters
 from labtests.api.serializers import MeasurementSerializer
+from labtests.corrections import last_writings
 from labtests.models import MeasurementPoint, Study
+from labtests.models.limits import finite
 from labtests.readings import ReadingsRefused, add_readings
 
 MAX_BATCH = 10_000
@@ -28,6 +32,33 @@ ONE_OR_MANY = PolymorphicProxySerializer(
 )
 
 
+class MeasurementCorrectionSerializer(MeasurementSerializer):
+    expected_value = Number(
+        write_only=True,
+        required=False,
+        validators=[finite],
+        help_text="The value that you mean to replace. If another is on record, the answer is 409.",
+    )
+
+    class Meta(MeasurementSerializer.Meta):
+        fields = [*MeasurementSerializer.Meta.fields, "expected_value"]
+
+
+class MeasurementConflictSerializer(serializers.Serializer):
+    detail = serializers.CharField()
+    expected_value = serializers.FloatField()
+    sent_value = serializers.FloatField(allow_null=True)
+    stored_value = serializers.FloatField()
+    stored_by = serializers.CharField(allow_null=True)
+    stored_at = serializers.DateTimeField()
+
+
+_CORRECTION = extend_schema(
+    request=MeasurementCorrectionSerializer, responses={200: MeasurementSerializer, 409: MeasurementConflictSerializer}
+)
+
+
+@extend_schema_view(update=_CORRECTION, partial_update=_CORRECTION)
 class MeasurementViewSet(RecordViewSet):
     """Readings: each is one raw value of one quantity of one lamp."""
 
@@ -60,6 +91,33 @@ class MeasurementViewSet(RecordViewSet):
             reading.entered_by = request.user  # type: ignore[assignment]  # spares a query a reading
         shown = [serializer.to_representation(reading) for reading in readings.values()]
         return Response(shown if many else shown[0], status=201)
+
+    def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        with records.locked(*self.get_object().dependent_studies()):
+            reading = self.get_object()  # again, now that nobody else can write
+            correction = MeasurementCorrectionSerializer(
+                reading, request.data, partial=kwargs.get("partial", False), context=self.get_serializer_context()
+            )
+            correction.is_valid(raise_exception=True)
+            expected = correction.validated_data.pop("expected_value", reading.value)
+            if expected != reading.value:
+                return _conflict(reading, expected, correction.validated_data.get("value"))
+            correction.save()
+            return Response(correction.data)
+
+
+def _conflict(reading: MeasurementPoint, expected: float, sent: float | None) -> Response:
+    writing = last_writings([reading], of="value")[reading.pk]
+    conflict = {
+        "detail": f"Nothing was saved: {reading.value!r} is on record, {writing}, where you expected {expected!r}. "
+        "To replace it, send it as expected_value.",
+        "expected_value": expected,
+        "sent_value": sent,
+        "stored_value": reading.value,
+        "stored_by": writing.by,
+        "stored_at": writing.at,
+    }
+    return Response(MeasurementConflictSerializer(conflict).data, status=409)
 
 
 def _add(readings: dict[int, MeasurementPoint], by: records.Actor) -> Problems:

@@ -9,7 +9,9 @@ from django.utils import timezone
 
 from labtests.forms.typed_numbers import AmountField, TypedNumberField
 from labtests.models import Instrument, MeasurementPoint
-from labtests.models.measurement import CYCLES, HOURS
+from labtests.models.measurement import CYCLES, HOURS, WARM_UP
+
+CORRECTABLE = ("value", "hours", "cycles", "warm_up_min", "instrument", "measured_at")
 
 
 class MeasuredAtField(forms.DateTimeField):
@@ -51,13 +53,14 @@ class CorrectionForm(forms.Form):
     value = TypedNumberField()
     hours = AmountField(label=HOURS.title, required=False)
     cycles = AmountField(label=CYCLES.title, required=False)
+    warm_up_min = AmountField(label=WARM_UP.title, required=False)
     instrument = forms.ModelChoiceField(Instrument.objects.all(), required=False, empty_label="Not recorded")
     measured_at = MeasuredAtField()
     reason = ReasonField("two digits were swapped")
 
     def __init__(self, reading: MeasurementPoint, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial = {name: getattr(reading, name) for name in self.fields if name != "reason"}
+        self.initial = {name: reading.serializable_value(name) for name in CORRECTABLE}
         if reading.measured_at and reading.measured_at.second:  # otherwise nobody should have to type seconds
             self.fields["measured_at"].widget.attrs["step"] = 1
         self.fields["value"].label = str(reading.quantity)

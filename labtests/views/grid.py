@@ -5,10 +5,12 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
+from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
+from django.utils.crypto import salted_hmac
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
 
@@ -32,7 +34,7 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
     clock = readouts.clock_of(study)
     series = readouts.series_of(MeasurementPoint.objects.filter(lamp__in=shown), clock)
     hours, advice = _suggestion(study, clock, readouts.last_readouts(lamps, series, clock))
-    form = ReadoutForm(study, initial={"hours": hours})
+    form = ReadoutForm(study, initial={"hours": hours, "typed_by": request.user.pk})
     form.fields[clock].help_text = advice
     if any(lamp.joined_at_h for lamp in lamps):
         form.fields["hours"].label = "Profile hour (h)"
@@ -40,6 +42,8 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
         "clock": clock,
         "columns": [asdict(quantity.column) | {"title": str(quantity)} for quantity in Quantity.objects.all()],
         "shown": [quantity.name for quantity in readouts.usual_quantities(study)],
+        "draftKey": _draft_key(request, study),
+        "elsewhere": dict(study.lamps.exclude(group=group).values_list("serial", "group__name")) if group else {},
         "ownHours": OWN_HOURS,
         "lamps": [_lamp(lamp, series.get(lamp.pk, {})) for lamp in lamps],
         "profiles": {each.pk: _profile(each) for each in groups},
@@ -61,12 +65,25 @@ def chosen_group(request: HttpRequest, groups: list[Group]) -> Group | None:
     raise Http404("The study has no such group.")
 
 
+def _draft_key(request: HttpRequest, study: Study) -> str:
+    """Ids alone would be shared with another lab's data served at the same address."""
+    return salted_hmac("grid draft", f"{request.user.pk} {study.pk} {study.created_at}").hexdigest()[:20]
+
+
 def _save(request: HttpRequest, study: Study) -> HttpResponse:
     form = ReadoutForm(study, request.POST)
+    form.is_valid()
+    failed = form.cleaned_data.get("failed")
+    replaces = any(cell.replaces is not None for cell in form.cleaned_data.get("cells", []))
+    needs = {"labtests.add_failure": failed, "labtests.change_measurementpoint": replaces}
+    if not request.user.has_perms([permission for permission, needed in needs.items() if needed]):
+        raise PermissionDenied
     if faults := form.save(by=request.user):
         # A refusal is an ordinary answer. Browsers log a 4xx as an error of the page.
         return JsonResponse({"saved": 0, "faults": [asdict(fault) for fault in faults]})
     messages.success(request, _summary(form.saved))
+    if failed:
+        messages.info(request, f"On record as failed: {', '.join(failed)}. Add the failure mode under Failures.")
     groups = {reading.lamp.group_id for reading in form.saved}
     query = {"saved": "1", "quantity": form.saved[0].quantity.name}
     if request.GET.get("group") and len(groups) == 1:
@@ -102,7 +119,8 @@ def _suggestion(study: Study, clock: readouts.Clock, lasts: set[float | None]) -
 def _lamp(lamp: Lamp, series: dict[str, readouts.Series]) -> dict[str, Any]:
     ending = readouts.ending_of(lamp)
     ended = ending and {"outcome": ending.outcome, "lastOk": ending.last_ok}
-    return {"serial": lamp.serial, "series": list(series.items()), "ended": ended, "joinedAt": lamp.joined_at_h}
+    place = {"group": lamp.group_id, "joinedAt": lamp.joined_at_h}
+    return {"serial": lamp.serial, "series": list(series.items()), "ended": ended} | place
 
 
 def _profile(group: Group) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from copy import copy
+from statistics import fmean, stdev
 from typing import Any
 
 from django import forms
@@ -16,8 +17,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from labtests import readouts, records
+from labtests.corrections import Writing, deletion_of
 from labtests.forms.readings import CorrectionForm, ExclusionForm, ReasonForm, RestorationForm
 from labtests.forms.refusals import refusals_shown_on
+from labtests.forms.stale_reading import clash_of, stamp_of
 from labtests.models import Lamp, MeasurementPoint, Quantity, Study
 from labtests.views.grid import chosen_group
 from labtests.views.trail import trail_of
@@ -54,15 +57,27 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_http_methods(["GET", "HEAD", "POST"])
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    if request.method != "POST":
+        return _page(request, pk, None)
+    if (action := request.POST.get("action")) not in _ACTIONS:
+        raise BadRequest("Choose to correct, exclude, restore or delete the reading.")
+    if not request.user.has_perm(_ACTIONS[action][0]):
+        raise PermissionDenied
+    # The reading is read under the lock, so that nobody can save between the comparison and the write.
+    with records.locked(*Study.objects.filter(lamps__measurements=pk)):
+        gone = None if MeasurementPoint.objects.filter(pk=pk).exists() else deletion_of(pk)
+        if not gone:
+            return _page(request, pk, action)
+    writing = Writing("deleted", gone.user and gone.user.get_username(), gone.at)
+    messages.error(request, f"Nothing was saved: the reading of lamp {gone.label} was {writing}. Reason: {gone.reason}")
+    return redirect("study-readings", gone.study_id)
+
+
+def _page(request: HttpRequest, pk: int, action: str | None) -> HttpResponse:
     related = MeasurementPoint.objects.select_related("lamp__study", "quantity", "entered_by", "instrument")
     reading = get_object_or_404(related, pk=pk)
-    action = request.POST.get("action")
-    if request.method == "POST":
-        if action not in _ACTIONS:
-            raise BadRequest("Choose to correct, exclude, restore or delete the reading.")
-        if not request.user.has_perm(_ACTIONS[action][0]):
-            raise PermissionDenied
-    sent = {action: request.POST}
+    clash = clash_of(reading, request.POST) if action else None
+    sent = {action: clash.merged if clash else request.POST}
     offered = {
         "correct": CorrectionForm(reading, sent.get("correct")),
         "exclude": ExclusionForm(sent.get("exclude"), auto_id="exclude_%s"),
@@ -71,7 +86,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     }
     study = reading.lamp.study
     back = reverse("study-readings", args=[study.pk], query={"quantity": reading.quantity.name})
-    if action and (form := offered[action]).is_valid():
+    if action and not clash and (form := offered[action]).is_valid():
         edited = copy(reading)  # so that after a refusal the page still shows what is on record
         with refusals_shown_on(form):
             _apply(action, edited, form, request.user)
@@ -79,7 +94,8 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, f"{_ACTIONS[action][1]} the reading of lamp {_described(edited)}.")
             return redirect(back if action == "delete" else request.path)
     context = {"study": study, "tab": "readings", "reading": reading, "forms": offered, "back": back}
-    return render(request, "labtests/readings/detail.html", context | {"trail": trail_of(reading)})
+    context |= {"trail": trail_of(reading), "seen": stamp_of(reading), "clash": clash, "attempted": action}
+    return render(request, "labtests/readings/detail.html", context)
 
 
 def _apply(action: str, reading: MeasurementPoint, form: forms.Form, by: records.Actor) -> None:
@@ -116,10 +132,7 @@ def _table(lamps: Sequence[Lamp], quantity: Quantity, relative: bool, wanted: st
             "lamp": lamp,
             "group": lamp.group,
             "ending": readouts.ending_of(lamp),
-            "cells": [
-                [_shown(reading, relative, firsts.get(lamp.pk)) for reading in cells[time].get(lamp.pk, [])]
-                for time in times
-            ],
+            "cells": [_cell(cells[time].get(lamp.pk, []), relative, firsts.get(lamp.pk)) for time in times],
         }
         for lamp in lamps
     ]
@@ -134,6 +147,16 @@ def _first_values(cells: dict[str, dict[int, list[Any]]]) -> dict[int, float]:
             if lamp_id not in firsts and (kept := [each.value for each in replicates if not each.excluded]):
                 firsts[lamp_id] = sum(kept) / len(kept)
     return firsts
+
+
+def _cell(replicates: list[Any], relative: bool, first: float | None) -> dict[str, Any]:
+    cell: dict[str, Any] = {"readings": [_shown(reading, relative, first) for reading in replicates]}
+    kept = [reading.value for reading in replicates if not reading.excluded]
+    if len(kept) > 1 and not relative:
+        cell["summary"] = f"{fmean(kept):.6g} ± {float(f'{stdev(kept):.2g}'):g}"
+    elif len(kept) > 1 and first:
+        cell["summary"] = f"{100 * fmean(kept) / first:.1f} ± {100 * stdev(kept) / first:.1f}"
+    return cell
 
 
 def _shown(reading: Any, relative: bool, first: float | None) -> dict[str, Any]:

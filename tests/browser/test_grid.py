@@ -1,4 +1,5 @@
 import re
+import time
 
 import pytest
 from django.urls import reverse
@@ -53,6 +54,16 @@ def paste(page, field, text):
     return page.locator("#notice")
 
 
+def strike(page, keys, gap_ms):
+    """Keys that carry their own times, so that a busy machine cannot turn a scanner into a typist."""
+    session, start = page.context.new_cdp_session(page), time.time()
+    for index, key in enumerate(keys):
+        named = {"\n": ("Enter", 13, "\r"), "\t": ("Tab", 9, "")}.get(key, (key, 0, key))
+        event = dict(zip(("key", "windowsVirtualKeyCode", "text"), named, strict=True))
+        session.send("Input.dispatchKeyEvent", event | {"type": "keyDown", "timestamp": start + index * gap_ms / 1000})
+    page.wait_for_timeout(100 + len(keys) * gap_ms)
+
+
 def saved(page):
     page.wait_for_url("**/readings/*")
     later = MeasurementPoint.objects.filter(hours__gt=0)
@@ -60,6 +71,9 @@ def saved(page):
 
 
 def test_typed_readout_shows_maintenance_and_saves(page):
+    check_rules_for_numbers_and_looped_stages(page)
+    cell(page, "L1").fill("7900")
+    expect(page.locator("#cell-advice")).to_contain_text("far from this lamp's trend, about 800 lm")
     hours = page.get_by_label("Hours under test")
     expect(hours).to_have_value("200")
     for at, stage in (
@@ -76,7 +90,7 @@ def test_typed_readout_shows_maintenance_and_saves(page):
     assert saved(page) == [("L1", "flux_lm", 401, 780.8), ("L3", "flux_lm", 390, 760)]
 
 
-def test_keys_move_as_in_a_spreadsheet(page):
+def test_keys_move_as_in_a_spreadsheet_and_a_scanner_finds_its_lamp(page, study):
     page.get_by_label("Add a column").select_option("cri")
     cri = "Colour rendering index"
     moves = [
@@ -102,8 +116,29 @@ def test_keys_move_as_in_a_spreadsheet(page):
     assert [row[0] for row in texts(page)] == ["", "789", "", "", ""]
     assert MeasurementPoint.objects.count() == 5
 
+    records.save(Lamp(group=study.groups.get(), serial="791"), by=None)
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    hours = page.get_by_label("Hours under test")
+    page.get_by_label("Add a column").select_option("cri")
+    hours.focus()
+    for keys, serial, title in (("l4\n\n", "L4", FLUX), ("L2\t", "L2", cri), ("791\n", "791", FLUX)):
+        if serial == "791":  # over a value, which has to come back
+            cell(page, "L2").focus()
+        strike(page, keys, gap_ms=10)
+        expect(cell(page, serial, title)).to_be_focused()
+    cell(page, "L3").focus()
+    strike(page, "791\n", gap_ms=120)
+    strike(page, "XK-22\n", gap_ms=10)
+    expect(page.locator("#notice")).to_have_text('No lamp here has the serial "XK-22".')
+    assert (hours.input_value(), [row[0] for row in texts(page)]) == ("200", ["", "789", "791", "", "", ""])
+    page.get_by_label("Find a lamp").fill("5")
+    page.keyboard.press("Enter")
+    expect(cell(page, "L5")).to_be_focused()
+
 
 def test_pasted_blocks_fill_by_position_heading_and_serial(page):
+    check_block_that_does_not_fit_changes_nothing(page)
     expect(paste(page, cell(page, "L2"), "790\r\n\r\n770,5\r\n")).to_contain_text("Pasted 2 values for 3 lamps.")
     assert texts(page) == [[""], ["790"], [""], ["770,5"], [""]]
 
@@ -122,7 +157,7 @@ def test_pasted_blocks_fill_by_position_heading_and_serial(page):
     ]
 
 
-def test_block_that_does_not_fit_changes_nothing(page):
+def check_block_that_does_not_fit_changes_nothing(page):
     misfits = {
         "1\n2\n3\n": "3 rows, but the grid has 2 lamps from L4 down",
         "790\t3000\n": "2 columns of values, but the grid has 1",
@@ -136,52 +171,130 @@ def test_block_that_does_not_fit_changes_nothing(page):
     # A mistyped first value is no heading: dropping it would move each value to the wrong lamp.
     expect(paste(page, cell(page, "L4"), "8O1\n790")).to_contain_text("The first row is text.")
     assert texts(page)[3:] == [["8O1"], ["790"]]
+    page.get_by_role("button", name="Undo paste").click()
 
 
-def test_refusal_keeps_what_was_typed_and_names_each_cell(page, study):
+def test_refusal_keeps_what_was_typed_and_a_clash_shows_both_values(page, study, engineer):
     page.keyboard.type("\n790\nabc\n1,250\n-4\n780")
     expect(page.locator("#tally")).to_contain_text("3 cells to correct")
-    add_readings(study, [reading(study.lamps.last(), 200, 777)], by=None)
+    add_readings(study, [reading(study.lamps.first(), 200, 788), reading(study.lamps.last(), 200, 777)], by=engineer)
     page.get_by_role("button", name="Save readout").click()
-    causes = ["L2.*flux.*not a number", "L3.*1.25 or 1250", "L4.*below the lowest", "L5.*Duplicate reading: 777"]
+    causes = ["L2.*flux.*not a number", "L3.*1.25 or 1250", "L4.*below the lowest", "L1.*788 is already"]
+    causes.append("L5.*777 is already on record at 200 h, entered by engineer on .*You typed 780")
     expect(page.locator("#notice li")).to_have_text([re.compile(cause) for cause in causes])
-    expect(page.locator("[aria-invalid=true]")).to_have_count(4)
+    expect(page.locator("[aria-invalid=true]")).to_have_count(5)
     assert texts(page) == [["790"], ["abc"], ["1,250"], ["-4"], ["780"]]
-    assert MeasurementPoint.objects.count() == 6
+    assert MeasurementPoint.objects.count() == 7
 
     page.keyboard.type("785\n---\n775\n")
-    page.keyboard.press("Delete")
+    page.get_by_role("button", name="Keep 777").click()
+    page.get_by_role("button", name="Replace with 790").click()
+    page.keyboard.press("Control+s")
+    expect(page.locator("#notice")).to_contain_text("Say why")
+    page.get_by_label("Reason for replacing").fill("measured again")
     page.get_by_role("button", name="Save readout").dblclick()
     assert sorted(value for *_, value in saved(page)) == [775, 777, 785, 790]
 
 
-def test_leaving_warns_and_an_expired_sign_in_loses_nothing(page):
+def test_values_survive_a_reload_an_expired_sign_in_and_a_lost_answer(page, study, user_with, client_as, settings):
+    settings.PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+    page.get_by_label("Hours under test").fill("210")
     page.keyboard.type("\n790")
     with page.expect_event("dialog") as warning:
         page.once("dialog", lambda dialog: dialog.dismiss())
         page.get_by_role("link", name="Failures").click(no_wait_after=True)
     assert warning.value.type == "beforeunload"
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    expect(page.locator("#drafts")).to_contain_text("Restored 1 unsaved value at 210 h")
 
-    cookies = page.context.cookies()
+    cookie = client_as("engineer").cookies["sessionid"]
+    page.context.add_cookies([{"name": cookie.key, "value": cookie.value, "url": page.url.split("/studies")[0]}])
+    tab = open_grid(page.context.new_page(), study)
+    expect(tab.locator("#drafts")).to_be_empty()
+
     page.context.clear_cookies(name="sessionid")
     page.keyboard.press("Control+s")
     expect(page.locator("#notice")).to_contain_text("you are signed out")
-    page.context.add_cookies(cookies)
+    user = user_with("technician")
+    user.set_password("integrating sphere 7")
+    user.save()
+    tab.reload()
+    tab.fill("[name=username]", "technician")
+    tab.fill("[name=password]", "integrating sphere 7")
+    tab.keyboard.press("Enter")
+    expect(tab.locator("#drafts")).to_contain_text("You have 1 unsaved value at 210 h")
+    assert texts(tab) == [[""]] * 5
+
+    page.evaluate("() => { const send = fetch; fetch = (...sent) => send(...sent).then(() => Promise.reject()) }")
     page.keyboard.press("Control+s")
-    assert saved(page) == [("L1", "flux_lm", 200, 790)]
+    expect(page.locator("#notice")).to_contain_text("The server did not answer")
+    page.reload()
+    expect(cell(page, "L1")).to_have_value("790")
+    page.get_by_label("Hours under test").fill("220")
+    page.keyboard.press("Control+s")
+    expect(page.locator("#notice")).to_contain_text("Your save at 210 h got no answer")
+    page.get_by_label("Hours under test").fill("210")
+    cell(page, "L2").fill("785")
+    page.keyboard.press("Control+s")
+    assert saved(page) == [("L1", "flux_lm", 210, 790), ("L2", "flux_lm", 210, 785)]
+    assert page.evaluate("Object.keys(localStorage).filter(key => key.includes('draft'))") == []
 
 
-def test_failed_lamp_and_tenfold_flux_are_questioned(page, study):
-    records.save(Failure(lamp=study.lamps.first(), last_ok=0, failed_by=150), by=None)
-    open_grid(page, study)
-    expect(page.get_by_role("rowheader", name="L1 Failed")).to_be_visible()
-    cell(page, "L1").fill("790")
-    expect(page.locator("#cell-advice")).to_contain_text("on record as failed between 0 and 150 h")
-    cell(page, "L2").fill("7900")
-    expect(page.locator("#cell-advice")).to_contain_text("far from this lamp's first flux, 800 lm")
+def test_mistakes_are_flagged_with_their_cause_and_the_save_asks_once(page_as, transactional_db):
+    study = make_step_down_study(lamps=6, readout_interval_h=100)
+    lamps = list(study.lamps.all())
+    # Lamp n starts at 700 + 50 n lm and loses 10 lm a readout.
+    add_readings(
+        study,
+        [reading(lamp, at, 700 + 50 * n - at / 10) for n, lamp in enumerate(lamps, 1) for at in (0, 100, 200, 300)],
+        by=None,
+    )
+    records.save(Failure(lamp=lamps[5], last_ok=300, failed_by=350), by=None)
+    page = open_grid(page_as("technician"), study)
+    advice, jumps = page.locator("#cell-advice"), page.locator("#jumps")
+    expect(page.get_by_role("rowheader", name="L6 Failed")).to_be_visible()
+    cell(page, "L6").fill("960")
+    expect(advice).to_contain_text("on record as failed between 300 and 350 h")
+    cell(page, "L6").fill("")
+
+    for n in range(1, 6):  # 6 % below the trends at 400 h
+        cell(page, f"L{n}").fill(f"{0.94 * (660 + 50 * n):.0f}")
+    expect(jumps).to_contain_text(re.compile(r"all 5 lamps are about [56](\.\d)? % below their trends"))
+    expect(page.locator(".cell.doubtful")).to_have_count(0)
+    page.get_by_label("Hours under test").fill("401")  # the next stage, which may age lamps faster
+    expect(jumps).to_be_empty()
+    page.get_by_label("Hours under test").fill("400")
+
+    page.keyboard.type("\n71.02\n")
+    expect(advice).to_contain_text("The decimal point may have slipped.")
+    page.keyboard.press("F2")
+    page.keyboard.type("860\n810\n760\n0\n")
+    expect(around(cell(page, "L2"))).to_contain_text("Swapped with L4?")
+    page.get_by_label("Record L5 as failed").check()
+    cell(page, "L4").focus()
+    page.keyboard.press("F2")
+    assert texts(page) == [["710.2"], ["760"], ["810"], ["860"], ["0"], [""]]
+
+    page.get_by_role("button", name="Add a replicate").click()
+    page.keyboard.type("712.2\n761\n")
+    expect(page.locator("td.summary").first).to_have_text("711.2 ± 1.4")
+    expect(page.locator("td.summary.doubtful")).to_have_count(0)
+    cell(page, "L3").fill("797")
+    cell(page, "L3", f"{FLUX} #2").fill("822")
+    page.get_by_label("Warm-up time").fill("30")
+    page.get_by_role("button", name="Save readout").dblclick()
+    expect(page.locator("#notice li")).to_have_text([re.compile("L3.*differ by 25 lm"), re.compile("L5.*no light")])
+    assert not MeasurementPoint.objects.filter(hours=400).exists()
+    page.keyboard.press("Control+s")
+    saved(page)
+    assert list(MeasurementPoint.objects.filter(replicate=2).values_list("value", "warm_up_min")) == [
+        (value, 30) for value in (712.2, 761, 822)
+    ]
+    assert Failure.objects.values_list("last_ok", "failed_by").get(lamp=lamps[4]) == (300, 400)
 
 
-def test_browser_reads_numbers_and_looped_stages_by_the_rules(page):
+def check_rules_for_numbers_and_looped_stages(page):
     read = "async texts => texts.map((await import('/static/js/grid/numbers.js')).readTyped)"
     assert page.evaluate(read, list(MEANINGS)) == [{"value": value} for value in MEANINGS.values()]
     assert [each["error"] for each in page.evaluate(read, list(REFUSALS))] == list(REFUSALS.values())

@@ -1,5 +1,7 @@
 // What to say about one cell, from its text and the lamp's earlier readings. No DOM here.
+import { LIGHT_OUTPUT } from "./flags.js";
 import { readAmount, readTyped, shown } from "./numbers.js";
+import { replicatesOf } from "./replicates.js";
 
 // Wide enough for any ageing lamp that still lights, and narrow enough to catch a factor of ten.
 const USUAL_PCT = { from: 20, to: 200 };
@@ -11,14 +13,17 @@ export function judgeHours(text) {
   return error ? bad(brief, error) : {};
 }
 
-/** `when` has the lamp's `time` on the study's clock (null until known), that clock's `unit`, and its `hours`. */
+/**
+ * `when` has the lamp's `time` on the study's clock (null until known), that clock's `unit`, and its `hours`.
+ * A verdict that is `settled` says more than a flag on the trend could.
+ */
 export function judgeValue(text, column, lamp, when) {
   const series = lamp.series.get(column.name) ?? [];
   const earlier = series.filter(([time, mean]) => mean !== null && (when.time === null || time < when.time));
-  const stored = series.find(([time]) => time === when.time);
+  const stored = replicatesOf(series.find(([time]) => time === when.time)).find(([number]) => number === column.replicate);
   const previous = earlier.at(-1);
   let context = previous ? `${shown(previous[1])} at ${shown(previous[0])} ${when.unit}` : "";
-  if (stored) context = stored[1] === null ? "On record, excluded" : `On record: ${shown(stored[1])}`;
+  if (stored) context = stored[2] ? "On record, excluded" : `On record: ${shown(stored[1])}`;
   return { context, ...verdict(text, column, lamp, when, stored, earlier[0]) };
 }
 
@@ -33,9 +38,14 @@ function verdict(text, column, lamp, when, stored, first) {
   if (column.maximum !== null && value > column.maximum) {
     return bad("Too high", `${value} is above the highest plausible value, ${column.maximum}${unit}.`);
   }
-  if (stored) return bad("Duplicate", `This lamp already has this reading at ${when.time} ${when.unit}.`);
+  if (stored?.[1] === value) return { brief: "Same", settled: true, dark: value === 0 && LIGHT_OUTPUT.includes(column.name) };
+  if (stored) return bad("Duplicate", `This lamp already has this reading at ${when.time} ${when.unit}. Check the hours, or save to choose which to keep.`);
+  const dark = value === 0 && LIGHT_OUTPUT.includes(column.name);
   if (lamp.ended && when.hours > lamp.ended.lastOk) {
-    return { tone: "doubtful", brief: "Right lamp?", advice: `This lamp is on record as ${lamp.ended.outcome}.` };
+    return dark ? { brief: "No light" } : { tone: "doubtful", brief: "Right lamp?", advice: `This lamp is on record as ${lamp.ended.outcome}.`, settled: true };
+  }
+  if (dark) {
+    return { tone: "doubtful", brief: "No light", advice: "0 means that the lamp gave no light. If it was not measured, leave the cell empty.", dark: when.hours > 0 && !lamp.ended };
   }
   return column.name === "flux_lm" ? maintenance(value, first ?? [0, value], when.unit) : {};
 }

@@ -32,5 +32,6 @@ export function readAmount(typed) {
 }
 
 export const isText = (typed) => readTyped(typed).brief === "Not a number";
-export const shown = (value) => String(Number(value.toPrecision(7)));
+export const rounded = (value, digits) => String(Number(value.toPrecision(digits)));
+export const shown = (value) => rounded(value, 7);
 export const counted = (count, noun) => `${count.toLocaleString("en-GB")} ${noun}${count === 1 ? "" : "s"}`;

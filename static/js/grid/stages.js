@@ -13,21 +13,29 @@ export function stageAt(profile, hours, joinedAt = 0) {
   return `Own hours ${own} h. ${stageOf(profile, own ? hours : hours + 2 * SLACK_H)}`;
 }
 
+/** Which stage of the profile `hours` fall in, from 0. */
+export const stageIndex = (profile, hours) => locate(profile, hours).index;
+
 /** A reading at a stage's end belongs to that stage. */
-function stageOf({ stages, loops }, hours) {
-  if (!stages.length) return "No stages yet";
-  if (hours === null) return "";
+function locate({ stages, loops }, hours) {
   const period = stages.reduce((sum, stage) => sum + (stage.duration ?? 0), 0);
   const loop = loops > 1 ? Math.min(loops - 1, Math.max(0, Math.floor((hours - SLACK_H) / period))) : 0;
   let end = loop * period;
   const found = stages.findIndex((stage) => hours <= (end += stage.duration ?? Infinity) + SLACK_H);
-  const index = found < 0 ? stages.length - 1 : found;
+  return { index: found < 0 ? stages.length - 1 : found, loop, end, past: found < 0 };
+}
+
+function stageOf(profile, hours) {
+  const { stages, loops } = profile;
+  if (!stages.length) return "No stages yet";
+  if (hours === null) return "";
+  const { index, loop, end, past } = locate(profile, hours);
   const { name, stress } = stages[index];
   return [
     `Stage ${index + 1} of ${stages.length}`,
     name && ` (${name})`,
     loops > 1 && `, loop ${loop + 1} of ${loops}`,
-    found < 0 && `, past its planned end at ${Number(end.toFixed(6))} h`,
+    past && `, past its planned end at ${Number(end.toFixed(6))} h`,
     stress && `: ${stress}`,
   ].filter(Boolean).join("");
 }

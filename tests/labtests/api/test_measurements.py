@@ -84,3 +84,16 @@ def test_oversized_body_is_refused_in_json(study, api_as, settings):
     response = api_as("technician").post(URL, [flux(study.lamps.first(), hours) for hours in range(100)])
     assert response.status_code == 413
     assert "in parts" in response.json()["detail"]
+
+
+def test_patch_that_expects_a_replaced_value_gets_both(study, api_as):
+    first, second = api_as("engineer"), api_as("technician")
+    url = f"{URL}{first.post(URL, flux(study.lamps.first(), warm_up_min=30)).json()['id']}/"
+    assert first.patch(url, {"value": 790, "expected_value": 800, "reason": "misread"}).json()["warm_up_min"] == 30
+    refused = second.patch(url, {"value": 780, "expected_value": 800, "reason": "misread"})
+    both = {"expected_value": 800, "sent_value": 780, "stored_value": 790, "stored_by": "engineer"}
+    assert (refused.status_code, {name: refused.json()[name] for name in both}) == (409, both)
+    assert MeasurementPoint.objects.get().value == 790
+    assert second.patch(url, {"value": 780, "expected_value": "nan", "reason": "misread"}).status_code == 400
+    assert second.patch(url, {"value": 780, "expected_value": 790}).status_code == 400
+    assert second.patch(url, {"value": 780, "expected_value": 790, "reason": "checked"}).json()["value"] == 780

@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from labtests import records
-from labtests.models import Failure, FailureCriterion, Group, Instrument, Lamp, MeasurementPoint, Quantity
+from labtests.models import Change, Failure, FailureCriterion, Group, Instrument, Lamp, MeasurementPoint, Quantity
 from labtests.readings import add_readings
 from tests.factories import add_decay, make_step_down_study, reading
 
@@ -64,15 +64,15 @@ def test_every_fault_is_named_at_once_and_nothing_is_saved(technician, study):
         ["L9", "flux_lm", "800"],
         ["L5", "flux_lm", "800"],
     ]
-    assert faults(send(technician, study, cells)) == [
+    *found, clash = faults(send(technician, study, cells))
+    assert found == [
         "Lamp L1, u′: 2.5 is above the highest plausible value, 0.7.",
         'Lamp L2, Luminous flux (lm): "8O1" is not a number.',
         'Lamp L3, Luminous flux (lm): "1,250" could be 1.25 or 1250. Type the one you mean.',
         "Lamp L4, Own hours (h): -5 is negative. Count from 0, the start of the test.",
         "Lamp L9, Luminous flux (lm): Study S-1 has no such lamp. Add it there, or clear its row.",
-        "Lamp L5, Luminous flux (lm): Duplicate reading: 790 is already on record at 0 h. "
-        "Check the hours, clear this cell, or correct that reading under Readings.",
     ]
+    assert clash.startswith("Lamp L5, Luminous flux (lm): 790 is already on record at 0 h, entered by LumenLab on ")
     assert stored() == [("L5", "flux_lm", 0, 790)]
 
 
@@ -84,6 +84,10 @@ def test_every_fault_is_named_at_once_and_nothing_is_saved(technician, study):
         ({"hours": "1e99"}, "less than or equal to"),
         ({"hours": ""}, "Give the hours of this readout"),
         ({"cycles": "many"}, 'Switching cycles: "many" is not a number'),
+        ({"warm_up_min": "-1"}, "Warm-up time (min): -1 is negative"),
+        ({"typed_by": "0"}, "now signed in as technician"),
+        ({"failed": "[1]"}, "damaged"),
+        ({"failed": '["L1"]'}, "has no reading of 0"),
         ({"measured_at": "2999-01-01T00:00"}, "in the future"),
         ({"measured_at": "0025-01-01T00:00"}, "four digits"),
         ({"instrument": "999"}, "Instrument: Select a valid choice"),
@@ -101,6 +105,8 @@ def test_bad_field_of_the_readout_stops_the_save(technician, study, fields, caus
         ([], "nothing to save"),
         ([["L1", "hours", "5"]], "nothing to save"),
         ([["L1", "flux_lm", 800]], "damaged"),
+        ([["L1", "flux_lm", "800", 0]], "damaged"),
+        ([["L1", "flux_lm", "800", 1, "790"]], "damaged"),
         ({"L1": "800"}, "damaged"),
         ([["L1", "flux_lm", "800"], ["L1", "flux_lm", "801"]], "twice"),
         ([["L1", "glow", "800"]], "no such quantity"),
@@ -115,9 +121,50 @@ def test_cells_that_make_no_readout_are_refused(technician, study, cells, cause)
 def test_same_page_sent_twice_saves_once_but_a_new_page_is_a_duplicate(technician, study):
     begun_at, cells = timezone.now().isoformat(), [["L1", "flux_lm", "800"]]
     assert [send(technician, study, cells, begun_at=begun_at).json()["saved"] for _ in range(2)] == [1, 1]
-    assert "Duplicate" in faults(send(technician, study, [["L1", "flux_lm", "801"]], begun_at=begun_at))[0]
-    assert "Duplicate" in faults(send(technician, study, cells))[0]
+    assert "already on record" in faults(send(technician, study, [["L1", "flux_lm", "801"]], begun_at=begun_at))[0]
+    assert "already on record" in faults(send(technician, study, cells))[0]
     assert stored() == [("L1", "flux_lm", 0, 800)]
+
+
+def test_readout_that_grew_after_a_lost_answer_adds_only_what_is_new(technician, study):
+    begun_at, cells = timezone.now().isoformat(), [["L1", "flux_lm", "800"], ["L2", "flux_lm", "810"]]
+    send(technician, study, cells[:1], begun_at=begun_at)
+    send(technician, study, cells, begun_at=begun_at, warm_up_min="30")
+    assert list(MeasurementPoint.objects.values_list("value", "warm_up_min")) == [(800, 30), (810, 30)]
+
+
+def test_replicates_are_saved_and_come_back_with_their_mean(technician, study):
+    send(technician, study, [["L1", "flux_lm", "798"], ["L1", "flux_lm", "802", 2], ["L2", "flux_lm", "810"]])
+    first, second, *_ = open_grid(technician, study).context["setup"]["lamps"]
+    assert first["series"] == [("flux_lm", [(0, 800, [(1, 798, False), (2, 802, False)])])]
+    assert second["series"] == [("flux_lm", [(0, 810, [])])]
+
+
+def test_replacing_needs_a_reason_and_the_value_that_is_on_record(technician, engineer, study):
+    (theirs,) = add_readings(study, [reading(study.lamps.first(), 0, 790)], by=None)
+    theirs.value, theirs.excluded, theirs.exclusion_reason = 795, True, "cold"
+    records.save(theirs, by=engineer, reason="misread")
+    (stale,) = faults(send(technician, study, [["L1", "flux_lm", "800", 1, 790]], reason="measured again"))
+    assert "795 is already on record at 0 h, changed by engineer on " in stale
+    assert "and excluded. You typed 800." in stale
+    cells = [["L1", "flux_lm", "800", 1, 795]]
+    assert "Say why" in faults(send(technician, study, cells, reason=" "))[0]
+    assert stored() == [("L1", "flux_lm", 0, 795)]
+    assert [send(technician, study, cells, reason="measured again").json()["saved"] for _ in range(2)] == [1, 1]
+    assert MeasurementPoint.objects.values_list("value", "excluded").get() == (800, False)
+    change = Change.objects.get(user__username="technician")
+    assert (change.old["value"], change.reason) == (795, "measured again")
+
+
+def test_dark_lamp_is_recorded_as_failed_with_the_readout_or_not_at_all(technician, study):
+    first, second = study.lamps.all()[:2]
+    add_readings(study, [reading(first, 100, 800), reading(second, 300, 800)], by=None)
+    records.save(Failure(lamp=first, last_ok=150), by=None)
+    cells = [["L1", "flux_lm", "0"], ["L2", "flux_lm", "0"]]
+    assert "L2 was seen working at 300 h" in faults(send(technician, study, cells, hours=200, failed='["L1","L2"]'))[0]
+    assert (len(stored()), Failure.objects.get().failed_by) == (2, None)
+    send(technician, study, cells, hours=200, failed='["L1"]')
+    assert Failure.objects.values_list("lamp__serial", "last_ok", "failed_by").get() == ("L1", 150, 200)
 
 
 def test_test_that_counts_only_cycles_gets_no_suggested_hours(technician, study):

@@ -3,6 +3,7 @@ from datetime import UTC, datetime
 import pytest
 from django.urls import reverse
 
+from labtests import records
 from labtests.models import Change, MeasurementPoint
 from labtests.readings import add_readings
 from tests.factories import add_decay, make_step_down_study, reading
@@ -25,12 +26,17 @@ def glance(client, study, **query):
 
 
 def first_row(response):
-    return [[each["text"] for each in cell] for cell in response.context["rows"][0]["cells"]]
+    return [[each["text"] for each in cell["readings"]] for cell in response.context["rows"][0]["cells"]]
 
 
-def act(client, point, action, **fields):
+def opened(client, point):
+    return client.get(reverse("reading-detail", args=[point.pk])).context["seen"]
+
+
+def act(client, point, action, seen=None, **fields):
     unchanged = {"value": "870", "hours": "200", "measured_at": "2025-03-04T09:30:15"}
-    return client.post(reverse("reading-detail", args=[point.pk]), {"action": action} | unchanged | fields, follow=True)
+    sent = {"action": action, "seen": seen or opened(client, point)} | unchanged | fields
+    return client.post(reverse("reading-detail", args=[point.pk]), sent, follow=True)
 
 
 def test_maintenance_counts_from_the_mean_of_the_first_readings_that_are_not_excluded(technician, study):
@@ -41,6 +47,7 @@ def test_maintenance_counts_from_the_mean_of_the_first_readings_that_are_not_exc
     )
     assert first_row(glance(technician, study)) == [["792", "808", "80"], ["720"]]
     assert first_row(glance(technician, study, show="maintenance")) == [["99.0", "101.0", "10.0"], ["90.0"]]
+    assert "800 ± 11<" in glance(technician, study).text  # 8 √2
 
 
 def test_lamp_that_was_dark_from_the_start_has_no_maintenance(technician, study):
@@ -112,6 +119,36 @@ def test_deleted_reading_leaves_its_value_in_the_history(technician, point):
     change = Change.objects.get(action="deleted")
     assert (change.old["value"], change.reason) == (870, "wrong lamp")
     assert not MeasurementPoint.objects.filter(pk=point.pk).exists()
+
+
+@pytest.mark.parametrize("action", ["correct", "exclude", "delete"])
+def test_second_save_is_refused_and_names_the_first(technician, client_as, point, action):
+    seen = opened(technician, point)
+    act(client_as("engineer"), point, "correct", value="780", reason="swapped digits")
+    refused = act(technician, point, action, seen, value="807", reason="mine")
+    assert "last changed by engineer on " in refused.text
+    assert refused.context["clash"].rows[0][:3] == ("Luminous flux (lm)", "870", "780")
+    assert MeasurementPoint.objects.values_list("value", "excluded").get(pk=point.pk) == (780, False)
+
+
+def test_replacing_after_a_clash_leaves_the_other_edits_alone(technician, client_as, point):
+    seen = opened(technician, point)
+    act(client_as("engineer"), point, "correct", value="780", hours="210", reason="log book")
+    refused = act(technician, point, "correct", seen, value="807", warm_up_min="30", reason="mine")
+    assert refused.context["clash"].rows == [
+        ("Luminous flux (lm)", "870", "780", "807"),
+        ("Hours under test (h)", "200", "210", "210"),
+        ("Warm-up time (min)", "empty", "empty", "30"),
+    ]
+    act(technician, point, "correct", refused.context["seen"], **refused.context["forms"]["correct"].data)
+    kept = MeasurementPoint.objects.values_list("value", "hours", "warm_up_min", "measured_at").get(pk=point.pk)
+    assert kept == (807, 210, 30, point.measured_at)
+
+
+def test_correcting_a_reading_deleted_meanwhile_says_who_deleted_it(technician, engineer, point):
+    seen = opened(technician, point)
+    records.delete(point, by=engineer, reason="wrong lamp")
+    assert "was deleted by engineer on " in act(technician, point, "correct", seen, value="780", reason="why").text
 
 
 def test_manager_reads_a_reading_but_is_offered_no_change(client_as, point):
