@@ -25,13 +25,12 @@ def analyse(
     reference: Source | None = None,
     **options: Any,
 ) -> Result:
-    """Runs a method on canonical tables, each a path, the bytes of a file or a DataFrame.
+    """Runs a method on tables, each a path, the bytes of a file or a DataFrame.
+
+    `options` are the method's, and those of `labtests.tables.options.ReadOptions`, which say how to read the files.
 
     Raises `labtests.tables.errors.DataError`, a ValueError, for input that is wrong or cannot support an estimate.
     """
-    from analysis.methods.catalogue import get_method
-    from labtests.tables.read import read_dataset
+    from analysis.from_files import run_on_files
 
-    chosen = get_method(method)
-    checked = chosen.parse(options)
-    return chosen.apply(read_dataset(source, stages=stages, failures=failures, reference=reference), checked)
+    return run_on_files(method, source, {"stages": stages, "failures": failures, "reference": reference}, options)

@@ -1,44 +1,50 @@
-"""A file or a DataFrame to a header and rows of text, whatever its dialect."""
+"""A path, bytes or a DataFrame to the grid that holds its table. Files are told apart by content."""
 
-import csv
-import io
 import os
-import re
-import unicodedata
-from dataclasses import dataclass, field
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from labtests.tables.decoding import decode
-from labtests.tables.errors import DataError, Problem, TableError
+from labtests.tables.decoding import decode, encoding_of
+from labtests.tables.delimited import text_grid
+from labtests.tables.errors import Problem, TableError
+from labtests.tables.findings import Findings, Question, Unanswered, listed
+from labtests.tables.grid import Grid, as_text
+from labtests.tables.heading import find_heading
+from labtests.tables.limits import MAX_FILE_BYTES, TOO_LARGE, check_cells
+from labtests.tables.options import ReadOptions
+from labtests.tables.workbooks import is_workbook, sheets_of
 
 Source = str | os.PathLike[str] | bytes | pd.DataFrame
 
-MAX_FILE_BYTES = 50 * 1024 * 1024
-TOO_LARGE = "The file is larger than 50 MB. Split it into several files."
-_DELIMITERS = ",;\t"
+_FOREIGN = {
+    (b"%pdf",): "a PDF",
+    (b"<?xml", b"<html", b"<!doctype", b"<table"): "a web page or XML",
+    (b"\x89png", b"\xff\xd8\xff", b"gif8"): "a picture",
+    (b"\x1f\x8b", b"7z\xbc", b"rar!"): "an archive",
+}
 
 
-@dataclass(frozen=True)
-class Cells:
-    """`rows` holds trimmed text. Its index is the row's number in a spreadsheet, and its columns count from 0."""
-
-    header: list[str]
-    rows: pd.DataFrame
-    header_row: int = 1
-    delimiter: str = ","
-    problems: list[Problem] = field(default_factory=list)
-
-
-def read_cells(source: Source) -> Cells:
+def read_grid(source: Source, options: ReadOptions, found: Findings, kinds: Collection[str]) -> Grid:
+    """Of a workbook's sheets, only those with a table of one of `kinds` compete."""
     if isinstance(source, pd.DataFrame):
-        return _from_frame(source)
+        return _frame_grid(source)
     content = source if isinstance(source, bytes) else _content(Path(source))
     if len(content) > MAX_FILE_BYTES:
         raise TableError([Problem(TOO_LARGE)])
-    return _from_text(unicodedata.normalize("NFC", decode(content)))
+    if is_workbook(content):
+        return _chosen_sheet(content, options, found, kinds)
+    for starts, what in _FOREIGN.items():
+        if content[:100].removeprefix(b"\xef\xbb\xbf").lstrip().lower().startswith(starts):
+            raise TableError([Problem(f"This is {what}, not a table. Save the table as CSV or XLSX.")])
+    encoding = options.encoding or encoding_of(content)
+    if options.encoding or encoding.startswith("utf"):
+        found.note(f"A text file in {encoding}.")
+    else:
+        found.warn(f"The file does not state its encoding, and was read as {encoding}. Check any accented names.")
+    return text_grid(decode(content, encoding), options, found)
 
 
 def _content(path: Path) -> bytes:
@@ -46,65 +52,35 @@ def _content(path: Path) -> bytes:
         with path.open("rb") as file:
             return file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise DataError(f'Cannot read "{path}": {error.strerror}. Check the name of the file.') from None
+        raise TableError([Problem(f'Cannot read "{path}": {error.strerror}. Check the name of the file.')]) from None
 
 
-def _from_text(text: str) -> Cells:
-    if declared := re.match(r"sep=([,;\t])(\r\n|\r|\n)", text):  # Excel's hint, which it does not show as a row
-        delimiter, text = declared[1], text[declared.end() :]
-    else:
-        first_line = re.search(r"[^\r\n]*\w[^\r\n]*", text[:100_000].lstrip())
-        delimiter = max(_DELIMITERS, key=re.sub(r'"[^"]*"', "", first_line[0] if first_line else "").count)
-    records = _records(text, delimiter)
-    if not records:
-        raise TableError([Problem("The file is empty. It needs a header row, and rows of data below it.")])
-    header_row = next(iter(records))
-    header = [cell.strip() for cell in records.pop(header_row)]
-    named = max(place for place, name in enumerate(header, 1) if name)
-    lengths = {len(cells) for cells in records.values()}
-    # A row that is longer than the others may have been shifted by a stray delimiter, even if it ends in a blank.
-    width = lengths.pop() if len(lengths) == 1 and min(lengths) >= named else len(header)
-    header = (header + [""] * width)[:width]
-    advice = f"Give it one cell a column, and put quotes round a cell that contains {delimiter!r}."
-    problems = [
-        Problem(f"This row has {len(cells)} cells, but the header has {named}. {advice}", row)
-        for row, cells in records.items()
-        if not named <= len(cells) <= width
-    ]
-    for problem in problems:
-        del records[problem.row or 0]
-    columns = {
-        place: [cells[place].strip() if place < len(cells) else "" for cells in records.values()]
-        for place in range(width)
-    }
-    return Cells(header, pd.DataFrame(columns, index=list(records), dtype=object), header_row, delimiter, problems)
+def _chosen_sheet(content: bytes, options: ReadOptions, found: Findings, kinds: Collection[str]) -> Grid:
+    sheets, hidden = sheets_of(content, options.sheet, found)
+    filled = [grid for grid in sheets if len(grid.rows)]
+    headed = {grid.name: heading for grid in filled if (heading := find_heading(grid, options))}
+    tables = [grid for grid in filled if grid.name in headed]
+    tables = [grid for grid in tables if headed[grid.name].kind in kinds] or tables
+    tables = [grid for grid in tables if grid.name not in hidden] or tables
+    if len(tables) > 1 or not sheets:
+        names = [grid.name for grid in tables] or found.sheets
+        cause = "Several sheets hold a table." if tables else f'The workbook has no sheet "{options.sheet}".'
+        found.ask(Question("sheet", f"{cause} Which is to be read?", dict(zip(names, names, strict=True))))
+        raise Unanswered
+    chosen = (tables or filled or sheets)[0]
+    found.sheet = chosen.name
+    found.note(f'Sheet "{chosen.name}" was read.')
+    if others := [f'"{grid.name}"' for grid in filled if grid is not chosen]:
+        found.warn(f'Only sheet "{chosen.name}" was read, not {listed(others)}.')
+    return chosen
 
 
-def _records(text: str, delimiter: str) -> dict[int, list[str]]:
-    records = {}
-    row = 0
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True)
-    try:
-        for row, cells in enumerate(reader, 1):
-            if "".join(cells).strip():
-                records[row] = cells
-    except csv.Error:
-        cause = "A quotation mark is out of place or never closed, or a cell is far too long. Correct this row."
-        raise TableError([Problem(cause, row + 1)]) from None
-    return records
-
-
-def _from_frame(frame: pd.DataFrame) -> Cells:
+def _frame_grid(frame: pd.DataFrame) -> Grid:
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
-    columns = {
-        place: [_as_text(value) for value in column.astype(object).where(column.notna(), "")]
-        for place, (_, column) in enumerate(frame.items())
-    }
-    rows = pd.DataFrame(columns, index=np.arange(len(frame)) + 2, dtype=object)
-    return Cells([str(name).strip() for name in frame.columns], rows[(rows != "").any(axis=1)])
-
-
-def _as_text(value: object) -> str:
-    # pandas turns a column of whole serials into floats as soon as one is missing.
-    return str(value).removesuffix(".0") if isinstance(value, float) else str(value).strip()
+    check_cells(frame.size)
+    cells = np.empty((len(frame) + 1, frame.shape[1]), object)
+    for place, (name, column) in enumerate(frame.items()):
+        header = " ".join(map(as_text, name)).strip() if isinstance(name, tuple) else as_text(name)
+        cells[:, place] = [header, *map(as_text, column.astype(object).where(column.notna(), ""))]
+    return Grid(cells, np.arange(len(cells)) + 1, ",")

@@ -1,36 +1,20 @@
 """The rules of each kind of table."""
 
-import re
-from collections.abc import Mapping
-
 import numpy as np
 import pandas as pd
 
-from labtests.tables.cells import Source, read_cells
-from labtests.tables.columns import FAILURE_COLUMNS, READING_KEYS, TEXT_COLUMNS, Column
+from labtests.tables.columns import FAILURE_COLUMNS, READING_KEYS, TEXT_COLUMNS
 from labtests.tables.errors import Problem
 from labtests.tables.headers import Kind
-from labtests.tables.table import Table, parse_table
-
-_SUMMARY = re.compile(
-    r"((grand |sub)?total|sum|ave?|avg|average|mean|med|median|min|minimum|max|maximum|sd|std?\.? ?dev|std"
-    r"|standard deviation|mittelwert|summe|moyenne|平均值?|最大值|最小值)[.:]?",
-    re.IGNORECASE,
-)
+from labtests.tables.table import Table
 
 
-def read_table(source: Source, own_quantities: Mapping[str, Column] | None = None) -> Table:
-    """A table with all key columns of its kind and no fault, or a `TableError`.
-
-    `own_quantities` are the lab's, whose names and plausible ranges then hold.
-    """
-    table = parse_table(read_cells(source), own_quantities or {})
+def check(table: Table) -> None:
+    """Give the table all key columns of its kind, and add each broken rule to its problems."""
     {Kind.READINGS: _check_readings, Kind.FAILURES: _check_failures, Kind.STAGES: _check_stages}[table.kind](table)
     if {"cycle_min_c", "cycle_max_c"} <= set(table.rows):
         inverted = table.rows["cycle_min_c"] > table.rows["cycle_max_c"]
         table.refuse_where(inverted, "cycle_min_c", "The cycle's coldest point is above its hottest. Swap them.")
-    table.raise_problems()
-    return table
 
 
 def _check_readings(table: Table) -> None:
@@ -53,7 +37,6 @@ def _check_readings(table: Table) -> None:
         "count",
         "A row that names a lamp counts one. For a group's average, leave the lamp empty.",
     )
-    _refuse_summaries(table, who)
     rows["count"] = rows["count"].fillna(1)
     for column in ("group", "product", "count"):
         _one_a_lamp(table, column)
@@ -66,10 +49,8 @@ def _check_readings(table: Table) -> None:
     keys = rows[["lamp", "hours", "replicate"]].assign(cycles=rows["cycles"].mask(timed))
     for row, first in _repeats(keys[~untimed & (rows["lamp"] != "")]).items():
         advice = "Remove one, or tell them apart in a replicate column."
-        table.refuse(row, clock, f"Row {first} already has lamp {rows.at[row, 'lamp']!s} at this time. {advice}")
-    if "maintenance_pct" in rows and 0 < rows["maintenance_pct"].max() <= 2:
-        cause = "No value is above 2 %, so these look like fractions. If so, name the column maintenance."
-        table.refuse(rows.index[int(rows["maintenance_pct"].argmax())], "maintenance_pct", cause)
+        cause = f"Row {table.place(first)[0]} already has lamp {rows.at[row, 'lamp']!s} at this time."
+        table.refuse(row, who if table.locate else clock, f"{cause} {advice}")
     if not table.problems and rows[table.quantities].isna().all(axis=None):
         table.problems.append(Problem("The table has no measured value. Fill in the readings."))
 
@@ -89,7 +70,6 @@ def _check_failures(table: Table) -> None:
     table.refuse_where(
         named & (rows["count"] != 1), "count", "A row that names a lamp counts one. Correct it, or clear the lamp."
     )
-    _refuse_summaries(table, "lamp")
     for row, first in _repeats(rows.loc[named, ["lamp"]]).items():
         table.refuse(row, "lamp", f"Row {first} already has lamp {rows.at[row, 'lamp']!s}. Give each lamp one row.")
     table.rows = rows[rows["count"] > 0].copy()  # an inspection that found no failure stands for no lamp
@@ -112,13 +92,6 @@ def _with_columns(table: Table, names: tuple[str, ...]) -> pd.DataFrame:
         if name not in table.rows:
             table.rows[name] = pd.Series("", table.rows.index, object) if name in TEXT_COLUMNS else np.nan
     return table.rows
-
-
-def _refuse_summaries(table: Table, column: str) -> None:
-    lamps = table.rows["lamp"]
-    summaries = [name for name in lamps.unique() if _SUMMARY.fullmatch(name)]
-    cause = "This looks like a summary of other rows, not a lamp. Remove the row, or rename the lamp."
-    table.refuse_where(lamps.isin(summaries), column, cause)
 
 
 def _one_a_lamp(table: Table, column: str) -> None:

@@ -40,12 +40,14 @@ class Dataset:
         and with loops written out. Every group has a stage; its last runs on to the end of the test, and may have a
         NaN duration. A reading at a stage's end belongs to that stage.
     reference: lamps aged at the use condition, kept out of the fit so that they can test its prediction.
+    notes: what the reader left out of the files, or converted. They are not data, so the stored form has none.
     """
 
     readings: pd.DataFrame = field(default_factory=lambda: _empty("lamp", "group", "hours", "replicate"))
     failures: pd.DataFrame = field(default_factory=lambda: _empty(*FAILURE_COLUMNS))
     stages: pd.DataFrame = field(default_factory=lambda: _empty(*STAGE_KEYS))
     reference: "Dataset | None" = None
+    notes: tuple[str, ...] = ()
 
     @property
     def quantities(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 from charset_normalizer import from_bytes
 
@@ -17,40 +18,50 @@ _MARKS = (
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030"]
+_TELLTALES = re.compile("℃|°[CF]|[uv]′|Φ ?[(\\[v]|Δu|样品|编号|时间|光通|温度|小时")
 _WAY_OUT = 'Save it as "CSV UTF-8" and try again.'
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, encoding: str | None = None) -> str:
     if content.startswith(_WORKBOOKS):
         raise TableError([Problem(f"This is a workbook or an archive, not a text file. {_WAY_OUT}")])
     try:
-        text = content.decode(_encoding(content))
+        text = content.decode(encoding or encoding_of(content))
     except UnicodeError:
-        raise TableError([Problem(f"The file is damaged, or its encoding is not known. {_WAY_OUT}")]) from None
+        cause = f"The file is damaged, or its encoding is not {encoding or 'known'}."
+        raise TableError([Problem(f"{cause} {_WAY_OUT}")]) from None
     if "\0" in text:
         raise TableError([Problem(f"This is not a text file. {_WAY_OUT}")])
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _encoding(content: bytes) -> str:
+def encoding_of(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    if b"\0" in content[:2]:
-        return "utf-16-be" if content[0] == 0 else "utf-16-le"
-    try:
-        content.decode("utf-8")
-    except UnicodeError:
-        return _code_page(content)
-    return "utf-8"
+    if b"\0" in (start := content[:200]):  # the upper halves of digits and delimiters
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    return "utf-8" if _decodes(content, "utf-8") else _code_page(content)
 
 
 def _code_page(content: bytes) -> str:
     """Code pages agree on digits and separators, so the choice can alter the spelling of a name, but no number."""
     runs = {len(run) for run in re.findall(rb"[\x80-\xff]+", content)}
+    words = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", content) if not cell.isascii())
+    sample = b" ".join(islice(words, 2000))
+    # A detector needs more text than a header's few words, or a lone ℃.
+    if _TELLTALES.search(sample.decode("gb18030", "replace")) and _decodes(sample, "gb18030"):
+        return "gb18030"
     # Western text has lone accents among plain letters, which is too little for a detector to go on.
     if 1 in runs and max(runs) <= 2:
-        return "cp1252"
-    words = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", content) if not cell.isascii())
-    best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES).best()
+        return "cp1252" if _decodes(content, "cp1252") else "cp1250"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True

@@ -1,8 +1,13 @@
 """What the reader has to say about a file, beside its faults."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from labtests.tables.errors import Problem
+
+
+class Unanswered(Exception):
+    """The reader cannot go on until its questions are answered."""
 
 
 @dataclass(frozen=True)
@@ -63,10 +68,16 @@ class Findings:
         self.notes.append(Note(message))
 
     def warn(self, message: str) -> None:
-        self.notes.append(Note(message, important=True))
+        if (note := Note(message, important=True)) not in self.notes:
+            self.notes.append(note)
 
     def ask(self, question: Question) -> None:
         """One answer settles an option for the whole file, so it is asked for once."""
         same = [asked for asked in self.questions if asked.option == question.option]
         if not any(question.option != "columns" or asked.column == question.column for asked in same):
             self.questions.append(question)
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    names = [str(item) for item in items]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -113,11 +113,13 @@ class Histories:
             column = _first_difference(before, after)
             if before.items() <= after.items() or after.items() <= before.items():
                 blank, other = (row, earlier) if column in before else (earlier, row)
-                table.refuse(blank, column, f"This is empty, but row {other} gives it for the same lamp. Fill it in.")
+                cause = f"This is empty, but row {table.place(other, column)[0]} gives it for the same lamp."
+                table.refuse(blank, column, f"{cause} Fill it in.")
             elif math.isclose(hours[at], hours[at + 1], rel_tol=0, abs_tol=0.001):
                 timeless = table.rows["hours"].isna()[row]
                 advice = "Add hours, which a change of stress needs." if timeless else "Correct one of them."
-                table.refuse(row, column, f"Row {earlier} gives this lamp another stress. {advice}")
+                cause = f"Row {table.place(earlier, column)[0]} gives this lamp another stress."
+                table.refuse(row, column, f"{cause} {advice}")
 
 
 def _first_difference(one: Conditions, other: Conditions) -> str:

@@ -7,6 +7,8 @@ from typing import Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 IGNORE = "ignore"
+# In place of a quantity: as in LM-80 reports, flux at 0 h and maintenance after.
+FLUX_THEN_MAINTENANCE = "flux_then_maintenance"
 
 Layout = Literal["long", "wide", "transposed", "tm21-calculator"]
 
@@ -21,7 +23,9 @@ class Interruption(BaseModel):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.end.timestamp() <= self.start.timestamp():
+        if self.end.replace(tzinfo=self.end.tzinfo or self.start.tzinfo) <= self.start.replace(
+            tzinfo=self.start.tzinfo or self.end.tzinfo
+        ):
             raise ValueError("An interruption must end after it starts.")
         return self
 
@@ -31,7 +35,7 @@ class ReadOptions(BaseModel):
 
     sheet: str | None = Field(None, title="Sheet", description="The name of the workbook's sheet to read.")
     encoding: str | None = Field(None, title="Encoding", description="A text file's encoding, such as cp1250.")
-    delimiter: Literal["comma", "semicolon", "tab", "space"] | None = Field(
+    delimiter: Literal["comma", "semicolon", "tab", "bar", "space"] | None = Field(
         None, title="Delimiter", description="What stands between a text file's cells."
     )
     decimal_mark: Literal["point", "comma"] | None = Field(
@@ -52,7 +56,7 @@ class ReadOptions(BaseModel):
     wide_quantity: str | None = Field(
         None,
         title="Quantity of a wide table",
-        description="What the values of a wide or transposed table are, such as flux_lm.",
+        description=f"What the values of a wide or transposed table are, such as flux_lm or {FLUX_THEN_MAINTENANCE}.",
         max_length=60,
     )
     columns: dict[str, str] = Field(
@@ -62,6 +66,11 @@ class ReadOptions(BaseModel):
     )
     failed_status: str | None = Field(
         None, title="Status of a failed lamp", description="The value of a status column that means failed."
+    )
+    summary_rows: Literal["leave-out", "keep"] | None = Field(
+        None,
+        title="Doubtful summary rows",
+        description='What to do with a row named like a summary, such as "Max", whose values do not show it to be one.',
     )
     test_start: datetime | None = Field(
         None, title="Start of the test", description="The date and time of 0 h, for a file with dates for hours."

@@ -7,23 +7,36 @@ from dataclasses import replace
 import pandas as pd
 
 from labtests.tables.cells import Source
-from labtests.tables.checks import read_table
 from labtests.tables.dataset import Dataset
 from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
 from labtests.tables.joining import in_own_hours
 from labtests.tables.normal import normal_form
+from labtests.tables.options import ReadOptions
+from labtests.tables.recognise import recognise
 from labtests.tables.table import Table
+
+_UNUSED = "The option columns names"
 
 
 def read_dataset(
-    source: Source, *, stages: Source | None = None, failures: Source | None = None, reference: Source | None = None
+    source: Source,
+    *,
+    stages: Source | None = None,
+    failures: Source | None = None,
+    reference: Source | None = None,
+    options: ReadOptions | None = None,
 ) -> Dataset:
-    """Read canonical tables, each a path, bytes or a DataFrame, or raise a `DataError`.
+    """Read tables, each a path, bytes or a DataFrame, or raise a `DataError`.
 
-    `source` and `reference` hold readings or failures. `failures` goes with a source of readings.
+    `source` and `reference` hold readings or failures. `failures` goes with a source of readings. `options` hold for
+    all the tables, but the sheet and the layout only for `source`.
     """
+    options = options or ReadOptions()
+    shared = options.model_copy(update={"sheet": None, "layout": None})
+    notes: list[str] = []
+    unused = set(options.columns)
     problems: list[Problem] = []
     tables: dict[str, Table] = {}
     main = [Kind.READINGS] if failures is not None else [Kind.READINGS, Kind.FAILURES]
@@ -31,7 +44,10 @@ def read_dataset(
     for role, (given, kinds) in wanted.items():
         if given is not None:
             with _collected(problems, role):
-                tables[role] = _read(given, kinds)
+                found = recognise(given, shared if role else options, kinds=kinds)
+                tables[role] = _of_kind(found.require_table(), kinds)
+                notes += [note.message + _where(role) for note in found.notes if note.important]
+                unused -= {column.header for column in found.columns}
     design = Design()
     for role, table in tables.items():
         if not problems:
@@ -42,14 +58,16 @@ def read_dataset(
     held_out = None
     if reference is not None:
         with _collected(problems, "reference"):
-            held_out = read_dataset(reference)
+            held_out = read_dataset(reference, options=shared)
+            notes += [note + _where("reference") for note in held_out.notes if not note.startswith(_UNUSED)]
     if problems:
         raise TableError(problems)
+    notes += [f'{_UNUSED} "{header}", which the table does not have.' for header in sorted(unused)]
     rows = {table.kind: table.rows for table in tables.values()}
     if failures is not None:
         _share_products(rows[Kind.READINGS], rows[Kind.FAILURES])
     own = in_own_hours(rows.get(Kind.READINGS), rows.get(Kind.FAILURES), design.profiles)
-    return replace(normal_form(*own), reference=held_out)
+    return replace(normal_form(*own), reference=held_out, notes=tuple(notes))
 
 
 @contextmanager
@@ -57,12 +75,14 @@ def _collected(problems: list[Problem], role: str) -> Iterator[None]:
     try:
         yield
     except TableError as error:
-        where = f" (In the {role} table.)" if role else ""
-        problems += [replace(problem, message=problem.message + where) for problem in error.problems]
+        problems += [replace(problem, message=problem.message + _where(role)) for problem in error.problems]
 
 
-def _read(source: Source, kinds: list[Kind]) -> Table:
-    table = read_table(source)
+def _where(role: str) -> str:
+    return f" (In the {role} table.)" if role else ""
+
+
+def _of_kind(table: Table, kinds: list[Kind]) -> Table:
     if table.kind not in kinds:
         raise TableError([Problem(f"This is a table of {table.kind}. Give a table of {' or '.join(kinds)} here.")])
     return table

@@ -16,6 +16,7 @@ from analysis.methods.base import Method, OptionError
 from analysis.methods.catalogue import all_methods
 from analysis.methods.tables import Table, tables_for
 from labtests.tables.errors import DataError
+from reliability.cli.file_flags import add_file_flags, file_flag
 
 _WIDTH = 100
 _EACH_LAMP = ("lamps", "remaining-life")
@@ -40,11 +41,11 @@ def main(argv: list[str]) -> int:
     try:
         result = analyse(method, file, **given).to_dict()
     except OptionError as error:
-        problems = (f"{_flag(name)}: {cause}" if name else cause for name, cause in error.problems.items())
+        problems = (f"{file_flag(name)}: {cause}" if name else cause for name, cause in error.problems.items())
         print(*problems, sep="\n", file=sys.stderr)
         return 2
     except DataError as error:
-        print(error, file=sys.stderr)
+        print(error, *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         return 2
     try:
         print(json.dumps(result, allow_nan=False) if as_json else _report(result, each_lamp=each_lamp), flush=True)
@@ -91,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _add_arguments(parser: argparse.ArgumentParser, method: Method[Any]) -> None:
-    parser.add_argument("file", metavar="FILE", help="a canonical table")
+    parser.add_argument("file", metavar="FILE", help="a table of readings or failures: CSV, text, XLSX, XLS or ODS")
     for name, meaning in _TABLES.items():
         parser.add_argument(_flag(name), metavar="FILE", help=meaning)
     for name, field in method.options.model_fields.items():
@@ -100,6 +101,7 @@ def _add_arguments(parser: argparse.ArgumentParser, method: Method[Any]) -> None
     parser.add_argument(
         "--each-lamp", action="store_true", default=False, help="add each lamp's life and remaining life"
     )
+    add_file_flags(parser)
 
 
 def _add_option(parser: argparse.ArgumentParser, name: str, field: FieldInfo) -> None:
