@@ -1,7 +1,5 @@
 """A study's records as canonical tables."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Study
@@ -9,9 +7,8 @@ from labtests.models.group import Kind
 from labtests.tables import headers
 from labtests.tables.columns import CONDITIONS
 from labtests.tables.dataset import Dataset
-from labtests.tables.joining import in_own_hours
-from labtests.tables.normal import normal_form
 from labtests.tables.profiles import Profile, Step
+from labtests.tables.reference import with_reference_apart
 from labtests.tables.write import flat_tables
 
 
@@ -23,22 +20,12 @@ def dataset_of(study: Study) -> Dataset:
     `reference` is None until a reference group has data. Call this inside `records.locked(study)` where the tables
     must match one `data_version`.
     """
-    readings, failures, groups = _tables(study)
-
-    def part(kind: str) -> Dataset:
-        profiles = {group.name: profile for group, profile in groups.items() if group.kind == kind}
-        return normal_form(*in_own_hours(*_of_groups(list(profiles), readings, failures), profiles))
-
-    reference = part(Kind.REFERENCE)
-    has_data = len(reference.readings) or len(reference.failures)
-    return replace(part(Kind.ACCELERATED), reference=reference if has_data else None)
+    return with_reference_apart(*_tables(study))
 
 
 def flat_tables_of(study: Study) -> dict[headers.Kind, pd.DataFrame]:
     """The tables of an export, from which an import rebuilds the study's groups as they were designed."""
-    readings, failures, groups = _tables(study)
-    references = {group.name for group in groups if group.kind == Kind.REFERENCE}
-    return flat_tables(readings, failures, {group.name: profile for group, profile in groups.items()}, references)
+    return flat_tables(*_tables(study))
 
 
 def profile_of(group: Group, seen_until_h: float) -> Profile:
@@ -49,11 +36,8 @@ def profile_of(group: Group, seen_until_h: float) -> Profile:
     return Profile(steps, group.loops, seen_until_h)
 
 
-def _of_groups(names: list[str], readings: pd.DataFrame, failures: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    return readings[readings["group"].isin(names)], failures[failures["group"].isin(names)]
-
-
-def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[Group, Profile]]:
+def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Profile], set[str]]:
+    """Readings, failures, each group's profile, and the names of the reference groups."""
     # Observations before lamps before groups: what a row refers to is then there, even if others are adding data.
     readings, failures = _readings(study), _failures(study)
     lamps = _lamps(study)
@@ -62,7 +46,8 @@ def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[Group, Profi
     times = [readings.set_index("group")["hours"], *(failures.set_index("group")[t] for t in ("last_ok", "failed_by"))]
     latest = pd.concat(times).fillna(0).groupby(level=0).max()
     groups = Group.objects.filter(study=study).prefetch_related("stages")
-    return readings, failures, {group: profile_of(group, latest.get(group.name, 0.0)) for group in groups}
+    profiles = {group.name: profile_of(group, latest.get(group.name, 0.0)) for group in groups}
+    return readings, failures, profiles, {group.name for group in groups if group.kind == Kind.REFERENCE}
 
 
 def _lamps(study: Study) -> pd.DataFrame:

@@ -10,32 +10,18 @@ from django.http import QueryDict
 
 from labtests.imports import Preview
 from labtests.models import Quantity
-from labtests.tables.columns import CONDITIONS, JOINED
+from labtests.tables.columns import CONDITIONS, GROUP_KIND, LOOPS
 from labtests.tables.errors import Problem
 from labtests.tables.findings import FileColumn, Question
-from labtests.tables.options import IGNORE, ReadOptions
+from labtests.tables.options import FLUX_THEN_MAINTENANCE, IGNORE, ReadOptions
+from labtests.tables.vocabulary import CHOICES, MEASURED
 
 MAX_INTERRUPTIONS = 200
 SPARE_INTERRUPTIONS = 1
 AS_FOUND = "As recognised"
 
-_KEYS = {
-    "lamp": "Lamp serial",
-    "group": "Group",
-    "product": "Product",
-    "count": "Number of lamps",
-    "hours": "Hours under test",
-    "cycles": "Switching cycles",
-    "replicate": "Replicate",
-    JOINED.name: JOINED.title,
-}
-_OF_FAILURES = {
-    "last_ok": "Last seen working (h)",
-    "failed_by": "First seen failed (h)",
-    "mode": "Failure mode",
-    "subsystem": "Subsystem",
-}
-_OF_STAGES = {"duration_h": "Duration (h)", "loops": "Loops", "group_kind": "Kind of group"}
+_OF_FAILURES = ("last_ok", "failed_by", "life", "status", "censored", "mode", "subsystem")
+_OF_STAGES = ("duration_h", LOOPS.name, GROUP_KIND)
 _CHOICES = {
     "layout": {
         "long": "A row for each lamp and readout",
@@ -46,7 +32,8 @@ _CHOICES = {
     "decimal_mark": {"point": "Point: 1,250.5", "comma": "Comma: 1.250,5"},
     "date_order": {"day-first": "Day first: 31/12/2026", "month-first": "Month first: 12/31/2026"},
     "maintenance_as": {"fraction": "Fractions: 0.97", "percent": "Percent: 97"},
-    "delimiter": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Spaces"},
+    "summary_rows": {"leave-out": "Leave them out", "keep": "They are lamps"},
+    "delimiter": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "bar": "Bar: |", "space": "Spaces"},
     "encoding": {
         "utf-8": "UTF-8",
         "utf-16": "UTF-16",
@@ -57,7 +44,7 @@ _CHOICES = {
     },
 }
 # Asked of one sheet, so they would misread another.
-_OF_ONE_SHEET = ("columns", "layout", "wide_quantity", "failed_status", "maintenance_as")
+_OF_ONE_SHEET = ("columns", "layout", "wide_quantity", "failed_status", "maintenance_as", "summary_rows")
 
 
 class MomentField(forms.Field):
@@ -84,14 +71,9 @@ class ReadOptionsForm(forms.Form):
         super().__init__(data)
         self.shown, self.options = shown, current
         quantities = {quantity.name: str(quantity) for quantity in Quantity.objects.all()}
-        self._meanings = {
-            "Lamp and time": _KEYS,
-            "Measured": quantities,
-            "Stress": {name: column.title for name, column in CONDITIONS.items()},
-            "Failures": _OF_FAILURES,
-            "Stages": _OF_STAGES,
-        }
-        self._labels = {IGNORE: "Left out"} | {k: v for group in self._meanings.values() for k, v in group.items()}
+        quantities[FLUX_THEN_MAINTENANCE] = CHOICES[FLUX_THEN_MAINTENANCE]
+        self._meanings = _meanings(quantities)
+        self._labels = CHOICES | quantities | {IGNORE: "Left out"}
         self._asked = {_field_of(question): question for question in shown.questions}
         self._add_settings({"sheet": {name: name for name in shown.sheets}, **_CHOICES, "wide_quantity": quantities})
         self._add_columns()
@@ -178,6 +160,18 @@ class ReadOptionsForm(forms.Form):
             for fault in error.errors():
                 name = str(fault["loc"][0])
                 self.add_error(name if name in self.fields else None, fault["msg"].removeprefix("Value error, "))
+
+
+def _meanings(quantities: dict[str, str]) -> dict[str, dict[str, str]]:
+    """All that a column can be, under the headings of its menu."""
+    groups = {
+        "Measured": quantities | {name: label for name, label in CHOICES.items() if name in MEASURED},
+        "Stress": {name: CHOICES[name] for name in CONDITIONS},
+        "Failures": {name: CHOICES[name] for name in _OF_FAILURES},
+        "Stages and groups": {name: CHOICES[name] for name in _OF_STAGES},
+    }
+    placed = {IGNORE}.union(*groups.values())
+    return {"Lamp and time": {name: label for name, label in CHOICES.items() if name not in placed}} | groups
 
 
 def _choice(widget: type[forms.RadioSelect | forms.Select], choices: dict[str, Any]) -> forms.Field:

@@ -1,7 +1,7 @@
 """A file into a study: read and compared first, so that the study is locked only for the writing."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
@@ -25,9 +25,9 @@ from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
 from labtests.tables.options import ReadOptions
-from labtests.tables.recognise import Recognition, recognise
 from labtests.tables.strays import stray_groups
 from labtests.tables.table import Table
+from labtests.tables.whole_study import WholeFile, in_sheet, recognise_whole
 
 
 def import_file(
@@ -69,7 +69,7 @@ def importing(
         options=options.model_dump(mode="json", exclude_defaults=True),
         imported_by_id=by.pk if by else None,
     )
-    with written(source, recognition.require_table(), by, choices, report) as batch:
+    with written(source, recognition.require_table(), by, choices, report, beside=recognition.beside) as batch:
         if choices.conflicts_seen not in ("", batch.conflicts_hash.hexdigest()) and batch.conflict_count:
             cause = "The study has changed since the preview, and so have the conflicts. Look at them and choose again."
             raise TableError([Problem(cause)])
@@ -91,41 +91,67 @@ def printable(file_name: str) -> str:
     return "".join(filter(str.isprintable, file_name)).strip()[-255:] or "table.csv"
 
 
-def read(content: bytes, options: ReadOptions) -> Recognition:
-    return recognise(content, options, {quantity.name: quantity.column for quantity in Quantity.objects.all()})
+def read(content: bytes, options: ReadOptions) -> WholeFile:
+    return recognise_whole(content, options, {quantity.name: quantity.column for quantity in Quantity.objects.all()})
 
 
 @contextmanager
 def written(
-    source: Import, table: Table, by: records.Actor, choices: Choices, report: Report, *, rehearsal: bool = False
+    source: Import,
+    table: Table,
+    by: records.Actor,
+    choices: Choices,
+    report: Report,
+    *,
+    beside: Sequence[Table] = (),
+    rehearsal: bool = False,
 ) -> Iterator[Batch]:
     """Write `table`, and hold the transaction open. A study that is not yet saved is created in it."""
-    if table.kind == Kind.STAGES and by and not by.has_perm("labtests.add_stage"):  # type: ignore[union-attr]
+    if any(each.kind == Kind.STAGES for each in (table, *beside)) and by and not by.has_perm("labtests.add_stage"):  # type: ignore[union-attr]
         raise PermissionDenied("A table of stages changes the study's design. Ask an engineer to import it.")
     study = source.study
     report(0.3, "Comparing it with the study")
     version = _version(study)
-    plan = _plan(study, table)
+    plan = None if beside else _plan(study, table)
     try:
         with records.locked(study):
-            if _version(study) != version:
+            if plan and _version(study) != version:
                 plan = _plan(study, table)
             report(0.45, "Saving lamps and groups")
             if study.pk is None:
                 records.save(study, by=by)
             # Not through records.save, which would mark results as stale even where the file adds nothing.
             source.save()
-            placed, design, values = plan
-            batch = Batch(source, placed, by, choices, report, rehearsal)
-            groups = save_groups(batch, design)
-            if values is not None:
-                save_readings(batch, save_lamps(batch, groups), values)
-            elif table.kind == Kind.FAILURES:
-                name_lamps(batch)
-                save_failures(batch, save_lamps(batch, groups))
+            batch = Batch(source, table, by, choices, report, rehearsal)
+            for other in beside:
+                if other.kind == Kind.FAILURES:  # before the readings, so that a failed lamp's 0 is no news
+                    _save(batch, *_plan(study, table), lamps_only=True)
+                _save_sheet(batch, other)
+            _save(batch, *(plan or _plan(study, table)))
             yield batch
     except ValidationError as error:
         raise TableError(Problem(message) for message in error.messages) from error
+
+
+def _save(batch: Batch, table: Table, design: Design, values: pd.DataFrame | None, *, lamps_only: bool = False) -> None:
+    batch.table = table
+    groups = save_groups(batch, design)
+    if lamps_only:
+        save_lamps(batch, groups)
+        table.raise_problems()
+    elif values is not None:
+        save_readings(batch, save_lamps(batch, groups), values)
+    elif table.kind == Kind.FAILURES:
+        name_lamps(batch)
+        save_failures(batch, save_lamps(batch, groups))
+
+
+def _save_sheet(batch: Batch, table: Table) -> None:
+    try:
+        _save(batch, *_plan(batch.study, table))
+    except TableError as error:
+        where = in_sheet(table.kind.capitalize())
+        raise TableError(replace(problem, message=problem.message + where) for problem in error.problems) from None
 
 
 def _version(study: Study) -> int | None:

@@ -5,6 +5,7 @@ from itertools import zip_longest
 from django.db.models import F, Max
 from django.db.models.functions import Coalesce
 
+from labtests import records
 from labtests.export import profile_of
 from labtests.imports.batch import Batch
 from labtests.models import Failure, Group, MeasurementPoint, Stage, Study
@@ -12,6 +13,7 @@ from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.normal import natural
 from labtests.tables.profiles import Profile
+from labtests.tables.reference import ACCELERATED
 
 MAX_NEW_GROUPS = 200
 MAX_NEW_STAGES = 1000
@@ -23,13 +25,16 @@ def design_of(study: Study) -> Design:
     joined = F("lamp__joined_at_h")
     read = dict(readings.annotate(latest=Max(joined + F("hours"))))
     checked = dict(failures.annotate(latest=Max(joined + Coalesce("failed_by", "last_ok"))))
+    groups = Group.objects.filter(study=study).prefetch_related("stages")
     profiles = {
-        group.name: profile_of(group, max(read.get(group.pk) or 0, checked.get(group.pk) or 0))
-        for group in Group.objects.filter(study=study).prefetch_related("stages")
+        group.name: profile_of(group, max(read.get(group.pk) or 0, checked.get(group.pk) or 0)) for group in groups
     }
     lamps = study.lamps.all()
     return Design(
-        profiles, dict(lamps.values_list("serial", "group__name")), dict(lamps.values_list("serial", "joined_at_h"))
+        profiles,
+        dict(lamps.values_list("serial", "group__name")),
+        dict(lamps.values_list("serial", "joined_at_h")),
+        {group.name: group.kind for group in groups},
     )
 
 
@@ -47,7 +52,11 @@ def save_groups(batch: Batch, design: Design) -> dict[str, Group]:
         raise TableError([Problem(cause)])
     for name in sorted(design.profiles, key=natural):
         if name not in groups:
-            groups[name] = batch.save(Group(study=batch.study, name=name), "groups")
+            kind, loops = design.kinds.get(name, ACCELERATED), design.profiles[name].loops
+            groups[name] = batch.save(Group(study=batch.study, name=name, kind=kind, loops=loops), "groups")
+        elif groups[name].loops != design.profiles[name].loops and not stages[name]:
+            groups[name].loops = design.profiles[name].loops
+            records.save(groups[name], by=batch.by, reason=batch.reason)
         _save_stages(batch, groups[name], stages.get(name, []), design.profiles[name])
     return groups
 

@@ -38,7 +38,7 @@ def rehearse(
         study = Study.objects.get(pk=study_id) if study_id else Study(code=uuid4().hex, title="Preview")
         source = Import(study=study, file_name="preview", content=b"")
         try:
-            with written(source, table, by, choices, report, rehearsal=True) as batch:
+            with written(source, table, by, choices, report, beside=recognition.beside, rehearsal=True) as batch:
                 _describe(batch, shown)
                 transaction.set_rollback(True)
             if table.kind == Kind.READINGS:

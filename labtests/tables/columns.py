@@ -73,10 +73,14 @@ QUANTITIES = _by_name(
 # Where a lamp came into its group's profile. Its own hours count from there.
 JOINED = Column("joined_at_h", "Joined at profile hour", "h", 0, 1e7)
 
+# What a table can say of a group: whether it is a reference, and how many times its stages run.
+GROUP_KIND = "group_kind"
+LOOPS = Column("loops", "Loops", "", 1, 10_000)
+
 READING_KEYS = ("lamp", "group", "product", "count", "hours", "cycles", "replicate")
 FAILURE_COLUMNS = ("lamp", "group", "product", "count", "last_ok", "failed_by", "mode", "subsystem")
 STAGE_KEYS = ("group", "duration_h")
-TEXT_COLUMNS = frozenset({"lamp", "group", "product", "mode", "subsystem"})
+TEXT_COLUMNS = frozenset({"lamp", "group", "product", "mode", "subsystem", GROUP_KIND})
 
 # No quantity may take one of these names.
-RESERVED = frozenset({*READING_KEYS, *FAILURE_COLUMNS, *STAGE_KEYS, *CONDITIONS, JOINED.name})
+RESERVED = frozenset({*READING_KEYS, *FAILURE_COLUMNS, *STAGE_KEYS, *CONDITIONS, JOINED.name, GROUP_KIND, LOOPS.name})

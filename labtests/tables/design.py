@@ -10,11 +10,12 @@ from itertools import count
 import numpy as np
 import pandas as pd
 
-from labtests.tables.columns import JOINED
+from labtests.tables.columns import JOINED, LOOPS
 from labtests.tables.headers import Kind
 from labtests.tables.histories import Histories, History
 from labtests.tables.joining import late_group
 from labtests.tables.profiles import SLACK_H, Conditions, Profile, Step, describe, disagreement, with_unit
+from labtests.tables.reference import take_kinds
 from labtests.tables.table import Table
 
 
@@ -23,6 +24,7 @@ class Design:
     profiles: dict[str, Profile] = field(default_factory=dict)
     group_of: dict[str, str] = field(default_factory=dict)  # by serial
     joined_at_h: dict[str, float] = field(default_factory=dict)  # by serial
+    kinds: dict[str, str] = field(default_factory=dict)  # by group, where it is known
 
     def take(self, table: Table) -> None:
         """Give each row of `table` its group, and grow to hold what it says; or raise a `TableError`."""
@@ -36,6 +38,7 @@ class Design:
             histories.count_from(table.rows[JOINED.name])
             self._place(table, histories)
             self._take_stresses(table, histories)
+        take_kinds(table, self.kinds)
         table.raise_problems()
 
     def _join(self, table: Table) -> None:
@@ -170,9 +173,22 @@ def _some_lamp_changes(stated: pd.DataFrame, hours: float, level: int) -> bool:
     return before.empty or bool(within.isin(before).any())
 
 
+def _take_loops(table: Table, rows: pd.DataFrame, profile: Profile) -> None:
+    stated = rows[LOOPS.name].dropna().drop_duplicates() if LOOPS.name in rows else pd.Series()
+    for place, (row, loops) in enumerate(zip(stated.index, stated, strict=True)):
+        if place:
+            table.refuse(row, LOOPS.name, "A group has only one number of loops. Give the same on all its rows.")
+        elif not profile.steps:
+            profile.loops = int(loops)
+        elif loops != profile.loops:
+            cause = f"This group is on record with {profile.loops} loop{'s' * (profile.loops > 1)}."
+            table.refuse(row, LOOPS.name, f"{cause} Edit it in the study's design, or import stages before readings.")
+
+
 def _take_stages(table: Table, rows: pd.DataFrame, profile: Profile) -> None:
     """The table lists a group's stages from the first. It may add to those on record, but not alter them."""
     on_record = len(profile.steps)
+    _take_loops(table, rows, profile)
     for place, (row, cells) in enumerate(zip(rows.index, rows.to_dict("records"), strict=True)):
         given = {name: cells[name] for name in table.conditions if not math.isnan(cells[name])}
         duration_h = None if math.isnan(cells["duration_h"]) else cells["duration_h"]

@@ -3,7 +3,16 @@
 from collections.abc import Collection
 from enum import StrEnum
 
-from labtests.tables.columns import CONDITIONS, FAILURE_COLUMNS, JOINED, READING_KEYS, RESERVED, STAGE_KEYS
+from labtests.tables.columns import (
+    CONDITIONS,
+    FAILURE_COLUMNS,
+    GROUP_KIND,
+    JOINED,
+    LOOPS,
+    READING_KEYS,
+    RESERVED,
+    STAGE_KEYS,
+)
 
 MAX_QUANTITY_LENGTH = 60
 
@@ -17,9 +26,9 @@ class Kind(StrEnum):
 # Columns that become canonical ones once they are read.
 INTERIM = frozenset({"date", "clock", "life", "status", "censored", "temperature"})
 _KEYS = {
-    Kind.READINGS: {*READING_KEYS, JOINED.name, "date", "clock"},
-    Kind.FAILURES: {*FAILURE_COLUMNS, JOINED.name, *INTERIM, "hours", "cycles"},
-    Kind.STAGES: set(STAGE_KEYS),
+    Kind.READINGS: {*READING_KEYS, JOINED.name, GROUP_KIND, "date", "clock"},
+    Kind.FAILURES: {*FAILURE_COLUMNS, JOINED.name, GROUP_KIND, *INTERIM, "hours", "cycles"},
+    Kind.STAGES: {*STAGE_KEYS, GROUP_KIND, LOOPS.name},
 }
 
 

@@ -11,11 +11,11 @@ from labtests.tables.dataset import Dataset
 from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
-from labtests.tables.joining import in_own_hours
-from labtests.tables.normal import normal_form
 from labtests.tables.options import ReadOptions
-from labtests.tables.recognise import recognise
+from labtests.tables.recognise import Recognition, recognise
+from labtests.tables.reference import REFERENCE, with_reference_apart
 from labtests.tables.table import Table
+from labtests.tables.whole_study import recognise_whole
 
 _UNUSED = "The option columns names"
 
@@ -36,6 +36,7 @@ def read_dataset(
     options = options or ReadOptions()
     shared = options.model_copy(update={"sheet": None, "layout": None})
     notes: list[str] = []
+    found: Recognition
     unused = set(options.columns)
     problems: list[Problem] = []
     tables: dict[str, Table] = {}
@@ -44,7 +45,11 @@ def read_dataset(
     for role, (given, kinds) in wanted.items():
         if given is not None:
             with _collected(problems, role):
-                found = recognise(given, shared if role else options, kinds=kinds)
+                if stages is None and failures is None:
+                    found = whole = recognise_whole(given, options, {}, kinds=kinds)
+                    tables |= {table.kind.value: table for table in whole.beside}
+                else:
+                    found = recognise(given, shared if role else options, kinds=kinds)
                 tables[role] = _of_kind(found.require_table(), kinds)
                 notes += [note.message + _where(role) for note in found.notes if note.important]
                 unused -= {column.header for column in found.columns}
@@ -55,7 +60,12 @@ def read_dataset(
                 design.take(table)
                 if "stages" in tables and role != "stages":
                     _require_stages(table, design)
+    references = {name for name, kind in design.kinds.items() if kind == REFERENCE}
     held_out = None
+    if reference is not None and references:
+        problems.append(
+            Problem("The table has reference groups of its own. Give those or a reference table, not both.")
+        )
     if reference is not None:
         with _collected(problems, "reference"):
             held_out = read_dataset(reference, options=shared)
@@ -64,10 +74,12 @@ def read_dataset(
         raise TableError(problems)
     notes += [f'{_UNUSED} "{header}", which the table does not have.' for header in sorted(unused)]
     rows = {table.kind: table.rows for table in tables.values()}
-    if failures is not None:
+    if Kind.READINGS in rows and Kind.FAILURES in rows:
         _share_products(rows[Kind.READINGS], rows[Kind.FAILURES])
-    own = in_own_hours(rows.get(Kind.READINGS), rows.get(Kind.FAILURES), design.profiles)
-    return replace(normal_form(*own), reference=held_out, notes=tuple(notes))
+    dataset = with_reference_apart(rows.get(Kind.READINGS), rows.get(Kind.FAILURES), design.profiles, references)
+    return replace(
+        dataset, reference=held_out.reference or held_out if held_out else dataset.reference, notes=tuple(notes)
+    )
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from labtests.tables.columns import CONDITIONS, JOINED, QUANTITIES, RESERVED
+from labtests.tables.columns import CONDITIONS, GROUP_KIND, JOINED, LOOPS, QUANTITIES, RESERVED
 from labtests.tables.options import FLUX_THEN_MAINTENANCE, IGNORE
 from labtests.tables.units import UNITS, words_of
 
@@ -36,6 +36,8 @@ CHOICES = {
     "subsystem": "Subsystem",
     "duration_h": "Stage's duration",
     JOINED.name: JOINED.title,
+    GROUP_KIND: "Kind of group: accelerated or reference",
+    LOOPS.name: LOOPS.title,
     IGNORE: "Leave out",
 }
 MEASURED = frozenset({*QUANTITIES, "cie_x", "cie_y", FLUX_THEN_MAINTENANCE})

@@ -7,10 +7,11 @@ from collections.abc import Collection, Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from labtests.tables.columns import CONDITIONS, JOINED
+from labtests.tables.columns import CONDITIONS, GROUP_KIND, JOINED, LOOPS
 from labtests.tables.headers import Kind
 from labtests.tables.normal import natural, normal_form
 from labtests.tables.profiles import SLACK_H, Profile
+from labtests.tables.reference import ACCELERATED, REFERENCE
 from labtests.tables.values import guarded
 
 _ROWS_A_CHUNK = 2000
@@ -37,8 +38,8 @@ def flat_tables(
     }
     if references:
         for rows in tables.values():
-            kinds = np.where(rows["group"].isin(references), "reference", "accelerated")
-            rows.insert(list(rows.columns).index("group") + 1, "group_kind", kinds)
+            kinds = np.where(rows["group"].isin(references), REFERENCE, ACCELERATED)
+            rows.insert(list(rows.columns).index("group") + 1, GROUP_KIND, kinds)
     return tables
 
 
@@ -73,10 +74,10 @@ def _stages(profiles: Mapping[str, Profile]) -> pd.DataFrame:
     steps = [(name, step) for name in names for step in profiles[name].steps or profiles[name].written_out()]
     rows = pd.DataFrame(
         [(name, profiles[name].loops, step.duration_h) for name, step in steps],
-        columns=["group", "loops", "duration_h"],
-    ).astype({"loops": float, "duration_h": float})
-    if (rows["loops"] == 1).all():
-        del rows["loops"]
+        columns=["group", LOOPS.name, "duration_h"],
+    ).astype({LOOPS.name: float, "duration_h": float})
+    if (rows[LOOPS.name] == 1).all():
+        del rows[LOOPS.name]
     return rows.join(_conditions([step.conditions for _, step in steps]))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from labtests.tables.columns import CONDITIONS, JOINED, QUANTITIES, TEXT_COLUMNS, Column
+from labtests.tables.columns import CONDITIONS, JOINED, LOOPS, QUANTITIES, TEXT_COLUMNS, Column
 from labtests.tables.fields import UNLABELLED, Context, Extract
 from labtests.tables.findings import Unanswered
 from labtests.tables.headers import Kind, is_quantity
@@ -22,6 +22,7 @@ _LIMITS = {
     **QUANTITIES,
     **{name: Column(name, name, "", 0, _LARGEST) for name in ("hours", "cycles", "last_ok", "failed_by")},
     JOINED.name: JOINED,
+    LOOPS.name: LOOPS,
     "duration_h": Column("duration_h", "Duration", "h", 0.001, _LARGEST),
     "replicate": Column("replicate", "Replicate", "", 1, 1000),
     "count": Column("count", "Count", "", 0, 1e9),
@@ -76,7 +77,7 @@ def _plausible(table: Table, rows: np.ndarray, values: np.ndarray, column: Colum
         advice = "This column holds fractions. Write percentages under maintenance_pct." if percent else "Correct it."
         cause = f"{value:.12g} is negative, which this cannot be." if value < low == 0 else column.objection(value)
         table.refuse(row, column.name, f"{cause or 'This number is too large.'} {advice}")
-    if column.name in ("count", "replicate"):
+    if column.name in ("count", "replicate", LOOPS.name):
         for row in rows[~wrong & (values > np.floor(values))]:
             table.refuse(row, column.name, "This must be a whole number.")
     return np.where(wrong, np.nan, values) + 0.0  # adding zero turns -0 into 0
