@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from labtests.tables.columns import GROUP_KIND
+from labtests.tables.columns import GROUP_KIND, RESERVED
 from labtests.tables.dataset import Dataset
 from labtests.tables.joining import Rows, in_own_hours
 from labtests.tables.normal import normal_form
@@ -33,6 +33,8 @@ def with_reference_apart(
     readings: Rows, failures: Rows, profiles: Mapping[str, Profile], references: Collection[str]
 ) -> Dataset:
     """The tables in normal form and in each lamp's own hours. `reference` is None until such a group has data."""
+    if readings is not None:  # a row without a value only dates a change of stress
+        readings = readings.dropna(subset=[name for name in readings.columns if name not in RESERVED], how="all")
 
     def part(*, held_out: bool) -> Dataset:
         own = {name: profile for name, profile in profiles.items() if (name in references) == held_out}

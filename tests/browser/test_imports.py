@@ -4,19 +4,17 @@ from playwright.sync_api import expect
 from labtests.models import MeasurementPoint
 
 
-def choose(page, text):
-    page.get_by_label("File", exact=False).and_(page.locator("input")).set_input_files(
-        {"name": "readout.csv", "mimeType": "text/csv", "buffer": text.encode()}
-    )
-
-
-def test_refused_file_is_corrected_and_imported(page_as, study):
+def test_file_is_asked_about_corrected_and_imported_without_choosing_it_again(page_as, study):
     page = page_as("technician")
     page.goto(reverse("study-import", args=[study.pk]))
-    choose(page, "lamp,hours,flux_lm\nL1,0,8OO\n")
-    page.get_by_role("button", name="Import file").click()
-    expect(page.locator("#problems")).to_contain_text('"8OO" is not a number')
-    choose(page, "lamp,hours,flux_lm\nL1,0,800\n")
-    page.get_by_role("button", name="Import file").click()
-    expect(page.get_by_role("status")).to_contain_text("Added 1 reading.")
-    assert MeasurementPoint.objects.get().value == 800
+    content = b"lamp;hours;ch1\n<b>7;0;1,250\n<b>7;200;1,240\n"
+    page.set_input_files("input[type=file]", {"name": "readout.csv", "mimeType": "text/csv", "buffer": content})
+    page.locator("#questions [value=point]").click()
+    expect(page.locator("#outcome")).to_contain_text("<b>7")
+    page.get_by_label("Read ch1 as").select_option("flux_lm")
+    expect(page.locator(".js-plotly-plot")).to_contain_text("Luminous flux (lm)")
+    assert not MeasurementPoint.objects.exists()
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_role("status").first).to_contain_text("Added 2 readings and 1 lamp.")
+    stored = MeasurementPoint.objects.filter(quantity__name="flux_lm")
+    assert list(stored.values_list("value", flat=True)) == [1250, 1240]
