@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django_filters.rest_framework import CharFilter, FilterSet
 from rest_framework import serializers
 
 from labtests.api.base import RecordSerializer, RecordViewSet
@@ -28,8 +29,13 @@ class SavedMappingSerializer(RecordSerializer):
         return reusable(options)
 
 
+class SavedMappingFilters(FilterSet):
+    name = CharFilter()
+
+
 class SavedMappingViewSet(RecordViewSet):
     """Named options for reading files. An import uses one only when asked to."""
 
     queryset = SavedMapping.objects.all()
     serializer_class = SavedMappingSerializer
+    filterset_class = SavedMappingFilters

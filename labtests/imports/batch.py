@@ -1,7 +1,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -91,10 +91,3 @@ class Batch:
     def _note(self, new: list[RecordT]) -> None:
         self.created += new
         self.journal.created.setdefault(str(new[0]._meta.model_name), []).extend(record.pk for record in new)
-
-
-def place_of(table: Table, row: int, column: str) -> tuple[int | None, str | None]:
-    """The row and header in the file of a cell of the canonical table."""
-    probe = replace(table, problems=[])
-    probe.refuse(row, column, "")
-    return probe.problems[0].row, probe.problems[0].column

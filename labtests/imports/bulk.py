@@ -10,7 +10,7 @@ from django.db import connection, models
 CHUNK_ROWS = 20_000
 
 
-def insert(template: models.Model, rows: pd.DataFrame, on_chunk: Callable[[int], None]) -> None:
+def insert(template: models.Model, rows: pd.DataFrame, on_chunk: Callable[[int], None] | None = None) -> None:
     """Insert `rows`, whose columns are named as the database's. NaN is NULL, and `template` gives all other fields."""
     shared = {
         str(field.column): field.get_db_prep_save(getattr(template, field.attname), connection)
@@ -30,15 +30,15 @@ def insert(template: models.Model, rows: pd.DataFrame, on_chunk: Callable[[int],
                         copy.write_row(row)
             else:
                 cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(names))})", chunk)
-            on_chunk(min(start + CHUNK_ROWS, len(rows)))
+            if on_chunk:
+                on_chunk(min(start + CHUNK_ROWS, len(rows)))
 
 
-def update(model: type[models.Model], column: str, values: dict[int, Any]) -> None:
-    """Give each row, by id, a value of its own."""
+def delete(model: type[models.Model], column: str, value: int) -> None:
+    """Delete the rows with this value. Nothing may refer to them: the database refuses if anything does."""
     quote = connection.ops.quote_name
-    statement = f"UPDATE {quote(model._meta.db_table)} SET {quote(column)} = %s WHERE id = %s"
     with connection.cursor() as cursor:
-        cursor.executemany(statement, [(value, key) for key, value in values.items()])
+        cursor.execute(f"DELETE FROM {quote(model._meta.db_table)} WHERE {quote(column)} = %s", [value])
 
 
 def _tuples(rows: pd.DataFrame, *shared: Any) -> Iterator[tuple[Any, ...]]:

@@ -5,7 +5,7 @@ import pandas as pd
 from django.db.models import Max
 from numpy.typing import NDArray
 
-from labtests.imports.batch import Batch, place_of
+from labtests.imports.batch import Batch
 from labtests.imports.reports import DarkLamp
 from labtests.models import Failure, Lamp, MeasurementPoint
 
@@ -35,7 +35,7 @@ def settle_dark_lamps(batch: Batch, lamps: dict[str, Lamp], values: pd.DataFrame
         if had and had.failed_by is not None:
             continue
         last_ok = max(lit_h, had.last_ok if had else 0.0, 0.0)
-        place = place_of(batch.table, batch.table.rows.index[at], batch.table.quantities[quantity])
+        place = batch.table.place(batch.table.rows.index[at], batch.table.quantities[quantity])
         batch.dark_lamps.append(DarkLamp(*place, serial, last_ok, hours))
         if had is None:
             new.append(Failure(lamp=lamp, last_ok=last_ok, failed_by=hours, source_import=batch.source))

@@ -6,7 +6,7 @@ from itertools import count
 
 import pandas as pd
 
-from labtests.imports.batch import Batch, place_of
+from labtests.imports.batch import Batch
 from labtests.imports.lamps import require_room
 from labtests.imports.reports import Conflict
 from labtests.models import Failure, Lamp
@@ -77,9 +77,7 @@ def _reconcile(batch: Batch, row: int, had: Failure, given: Failure, differing: 
     if had.failed_by is not None or had.withdrawn or given.last_ok < had.last_ok:
         column = differing[0]
         stored, stated = _in_words(had, column), _in_words(given, column)
-        batch.conflicts.append(
-            Conflict(*place_of(batch.table, row, column), str(given.lamp), "outcome", stored, stated)
-        )
+        batch.conflicts.append(Conflict(*batch.table.place(row, column), str(given.lamp), "outcome", stored, stated))
         batch.conflict_count += 1
         batch.conflicts_hash.update(repr((had.pk, stored, stated)).encode())
         if batch.choices.conflicts == "refuse":

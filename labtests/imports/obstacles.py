@@ -31,7 +31,7 @@ def obstacles(source: Import, journal: Journal) -> Iterator[str]:
             if (count := users.count()) > 0:
                 others = f" and {count - 1:,} more" * (count > 1)
                 what = f"the {model._meta.verbose_name_plural} that it added"
-                yield f"{_named(users.first())}{others} came later, and would be lost with {what}. Remove these first."
+                yield f"{_named(users.first())}{others} came later, on top of {what}. Remove that later work first."
     for kind in set(changes.values_list("record_type", flat=True)):
         altered: Any = apps.get_model("labtests", kind)
         own = changes.filter(record_type=kind)
@@ -72,7 +72,12 @@ def users_of(used: QuerySet[Any]) -> Iterator[QuerySet[Any]]:
     """The rows that refer to any of `used`, for each kind of reference that any app has."""
     relation: Any
     for relation in get_candidate_relations_to_delete(used.model._meta):
-        yield relation.related_model._base_manager.filter(**{f"{relation.field.name}__in": used.values("pk")})
+        model, name = relation.related_model, relation.field.name
+        if owner := model._meta.auto_created:  # the link table of a many-to-many field
+            links = model._base_manager.filter(**{f"{name}__in": used.values("pk")})
+            yield owner._base_manager.filter(pk__in=links.values(owner._meta.model_name))
+        else:
+            yield model._base_manager.filter(**{f"{name}__in": used.values("pk")})
 
 
 def _later_imports(source: Import) -> Iterator[str]:

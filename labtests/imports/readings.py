@@ -10,10 +10,11 @@ from django.db.models import Max, Min
 
 from labtests import records
 from labtests.imports import bulk
-from labtests.imports.batch import Batch, place_of
+from labtests.imports.batch import Batch
+from labtests.imports.corrections import correct_values
 from labtests.imports.dark import EXCLUSION, settle_dark_lamps
 from labtests.imports.reports import MAX_LISTED, Conflict
-from labtests.models import Change, Lamp, MeasurementPoint, Quantity
+from labtests.models import Lamp, MeasurementPoint, Quantity
 from labtests.models.change import Action
 from labtests.tables.table import Table
 
@@ -60,7 +61,7 @@ def _weigh(batch: Batch, conflicts: pd.DataFrame) -> None:
     refusing = batch.choices.conflicts == "refuse"
     for row, serial, name, when, reading in _described(table, conflicts if refusing else conflicts.head(MAX_LISTED)):
         subject = f"{name} at {when}{', excluded' if reading.excluded else ''}"
-        batch.conflicts.append(Conflict(*place_of(table, row, name), serial, subject, reading.stored, reading.value))
+        batch.conflicts.append(Conflict(*table.place(row, name), serial, subject, reading.stored, reading.value))
     if refusing:
         table.problems += [conflict.as_problem() for conflict in batch.conflicts]
     table.raise_problems()
@@ -76,27 +77,17 @@ def _described(table: Table, values: pd.DataFrame) -> Iterator[tuple[int, str, s
 
 
 def _replace(batch: Batch, conflicts: pd.DataFrame) -> None:
-    """Each reading keeps its identity, and gets a line of history as if it were corrected by hand."""
     for start in range(0, len(conflicts), bulk.CHUNK_ROWS):
         batch.report(0.5, f"Replacing values: {start:,} of {len(conflicts):,}")
         chunk = conflicts.iloc[start : start + bulk.CHUNK_ROWS]
-        bulk.update(MeasurementPoint, "value", dict(zip(map(int, chunk["id"]), chunk["value"], strict=True)))
-        Change.objects.bulk_create(
-            Change(
-                user_id=batch.source.imported_by_id,
-                study=batch.study,
-                action=Action.CHANGED,
-                record_type="measurementpoint",
-                record_id=int(reading.id),
-                label=f"{serial}, {name} at {when}",
-                old={"value": reading.stored},
-                new={"value": reading.value},
-                reason=batch.reason_to_replace,
-            )
-            for _, serial, name, when, reading in _described(batch.table, chunk)
-        )
-    if len(conflicts):
-        records.announce([batch.study])
+        labels = [f"{serial}, {name} at {when}" for _, serial, name, when, _ in _described(batch.table, chunk)]
+        corrections = {
+            "record_id": chunk["id"].astype(int),
+            "label": labels,
+            "old": chunk["stored"],
+            "new": chunk["value"],
+        }
+        correct_values(batch.study, pd.DataFrame(corrections), batch.by, batch.reason_to_replace)
 
 
 def _add(batch: Batch, rows: pd.DataFrame) -> None:

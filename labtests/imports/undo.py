@@ -5,18 +5,20 @@ from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
+import pandas as pd
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from labtests import records
 from labtests.imports import bulk
 from labtests.imports.batch import Report, silently
+from labtests.imports.corrections import correct_values
 from labtests.imports.journal import Journal
 from labtests.imports.obstacles import changes_of, created_by, edited_since, obstacles, users_of
-from labtests.models import Change, Failure, Group, Import, Lamp, MeasurementPoint, Product, Quantity, Stage
+from labtests.models import Failure, Group, Import, Lamp, MeasurementPoint, Product, Quantity, Stage
 from labtests.models.change import Action
 from labtests.records import Actor
 
@@ -72,7 +74,10 @@ def _remove_all(doomed: QuerySet[Any], source: Import, by: Actor, why: str) -> N
         return
     label = f"{count:,} {first._meta.verbose_name_plural}"
     records.trace(first, Action.DELETED, by, record_id=None, label=label, old={"count": count}, reason=why)
-    doomed.delete()
+    if doomed.model is MeasurementPoint:
+        bulk.delete(MeasurementPoint, "source_import_id", source.pk)
+    else:
+        doomed.delete()
     records.announce([source.study])
 
 
@@ -86,16 +91,14 @@ def _restore(source: Import, journal: Journal, by: Actor, why: str) -> None:
             for name, value in change.old.items():
                 setattr(record, model._meta.get_field(name).attname, value)
             records.save(record, by=by, reason=why)
-    remaining = replaced.filter(record_id__in=MeasurementPoint.objects.filter(lamp__study=source.study).values("pk"))
+    remaining = replaced.filter(Exists(MeasurementPoint.objects.filter(pk=OuterRef("record_id"))))
     before = journal.last_change + 1
-    while chunk := list(remaining.filter(pk__lt=before)[: bulk.CHUNK_ROWS]):
-        before = chunk[-1].pk
-        bulk.update(MeasurementPoint, "value", {change.record_id or 0: change.old["value"] for change in chunk})
-        for change in chunk:
-            change.pk, change.user_id, change.reason = None, by.pk if by else None, why
-            change.old, change.new = change.new, change.old
-        Change.objects.bulk_create(chunk)
-        records.announce([source.study])
+    while chunk := list(
+        remaining.filter(pk__lt=before).values_list("id", "record_id", "label", "old", "new")[: bulk.CHUNK_ROWS]
+    ):
+        before = chunk[-1][0]
+        back = [(key, label, new["value"], old["value"]) for _, key, label, old, new in chunk]
+        correct_values(source.study, pd.DataFrame(back, columns=["record_id", "label", "old", "new"]), by, why)
 
 
 def _remove_unused(created: QuerySet[Any], journal: Journal, by: Actor, why: str) -> None:

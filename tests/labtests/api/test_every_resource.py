@@ -103,7 +103,7 @@ def test_everybody_reads_and_technicians_write_only_observations(resource, api_a
     url, api = resource.create(), api_as(role)
     assert api.get(resource.url).status_code == api.get(url).status_code == 200
     writes = [api.post(resource.url, resource.body(1)), api.patch(url, resource.edit), api.delete(url, {"reason": "x"})]
-    allowed = role == "technician" and resource.name in ("measurements", "failures")
+    allowed = role == "technician" and resource.name in ("measurements", "failures", "mappings")
     assert [response.status_code for response in writes] == ([201, 200, 204] if allowed else [403] * 3)
 
 
