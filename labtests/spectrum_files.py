@@ -87,6 +87,8 @@ def plan(study: Study, entries: Sequence[Entry]) -> None:
     from_spectra = set(
         Spectrum.readings.through.objects.filter(spectrum__lamp__study=study).values_list("measurementpoint", flat=True)
     )
+    typed = MeasurementPoint.objects.filter(lamp__in={entry.spectrum.lamp_id for entry in placed}, excluded=False)
+    typed_series = set(typed.filter(spectra=None).values_list("lamp_id", "quantity__name").order_by().distinct())
     for entry in placed:
         spectrum, readout = entry.spectrum, _readout(entry.spectrum)
         twins = [other for other in others if other.sha256 == spectrum.sha256]
@@ -108,6 +110,12 @@ def plan(study: Study, entries: Sequence[Entry]) -> None:
             if each.quantity.name in spectrum.derived
             and (each.replicate == spectrum.replicate or not (each.excluded or each.pk in from_spectra))
         }
+        added = [name for name in spectrum.derived if name not in spectrum.clashes]
+        if mixed := [DERIVED[name].label for name in added if (spectrum.lamp_id, name) in typed_series]:
+            entry.doubts.append(
+                f"{', '.join(mixed)}: this lamp's other readings did not come from spectra. "
+                "An offset between two instruments would look like ageing."
+            )
 
 
 def add_spectra(study: Study, entries: Sequence[Entry], *, by: records.Actor) -> list[Spectrum]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import TooManyFilesSent
 from django.http import HttpResponse
 from django_filters import rest_framework as filters
 from drf_spectacular.types import OpenApiTypes
@@ -116,7 +117,10 @@ class SpectrumViewSet(viewsets.ReadOnlyModelViewSet):
     )
     def create(self, request: Request) -> Response:
         """Attach files, all or nothing. Errors are under `file`, keyed by index from 0. 200 if nothing was saved."""
-        upload = SpectraUploadSerializer(data=request.data)
+        try:
+            upload = SpectraUploadSerializer(data=request.data)
+        except TooManyFilesSent:
+            raise serializers.ValidationError({"file": [f"Send at most {MAX_FILES} files a request."]}) from None
         upload.is_valid(raise_exception=True)
         data = upload.validated_data
         entries = _entries(data)

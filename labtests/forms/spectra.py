@@ -19,16 +19,17 @@ UNIT_CHOICES = [("", "As the file says"), *DECLARABLE]
 MAX_ATTACHMENTS = 10
 
 
-class FilesInput(forms.FileInput):
+class FileInput(forms.FileInput):
     allow_multiple_selected = True
 
 
 class FilesField(forms.FileField):
-    widget = FilesInput
+    widget = FileInput
 
     def __init__(self, *, most: int, max_bytes: int, **options: Any) -> None:
         super().__init__(**options)
         self.most, self.max_bytes = most, max_bytes
+        self.widget.attrs |= {"data-most": most, "data-max-bytes": max_bytes}
 
     def clean(self, data: Any, initial: Any = None) -> list[UploadedFile]:
         if not data:

@@ -1,6 +1,7 @@
 """A spectrum as a file gives it."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -38,13 +39,13 @@ UNIT_LABELS = {
 DECLARABLE = [(unit.value, label) for unit, label in UNIT_LABELS.items() if unit != Unit.UNKNOWN]
 WATTS = {Unit.WATT: 1.0, Unit.MILLIWATT: 1e-3, Unit.MICROWATT: 1e-6}
 
-_PER_NM = r"\s*(/\s*nm|[·* ]\s*nm\s*(\^?-1|⁻¹))\s*($|[)\]])"
+_PER_NM = r"\s*(?i:/\s*nm|[·* ]\s*nm\s*\^?[-−]1)\s*($|[)\]])"
 # The first that fits counts: "W/nm/m²" is no flux.
 _HEADINGS = (
     (r"(?i)\bcounts?\b|\bcts\b|\badc\b|\braw\b", Unit.COUNTS),
     (r"(?i)relative|normali[sz]ed", Unit.RELATIVE),
-    (r"(?i)radiance|m\s*(\^?-?2|²|⁻²)|\bsr\b", Unit.IRRADIANCE),
-    (rf"\b[uµμ]W{_PER_NM}", Unit.MICROWATT),
+    (r"(?i)radiance|(\b|W)c?m\s*\^?[-−]?2|\bsr\b", Unit.IRRADIANCE),
+    (rf"\b[uUμΜ]W{_PER_NM}", Unit.MICROWATT),
     (rf"\bmW{_PER_NM}", Unit.MILLIWATT),
     (rf"(?<!\?)\bW{_PER_NM}", Unit.WATT),  # "?W" is a µW that was saved in a code page without µ
 )
@@ -68,4 +69,5 @@ def unit_in(heading: str) -> Unit | None:
     >>> unit_in("Flux (mW/nm)").value, unit_in("mW/m²/nm").value, unit_in("Intensity")
     ('mW/nm', 'irradiance', None)
     """
+    heading = unicodedata.normalize("NFKC", heading)
     return next((unit for pattern, unit in _HEADINGS if re.search(pattern, heading)), None)

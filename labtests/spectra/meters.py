@@ -16,8 +16,8 @@ def read_meter(lines: list[str], label: re.Pattern[str], file_format: str) -> Cu
         if found := label.match(line):
             if not blocks or (label is SEKONIC and found[1] == blocks[-1][0].wavelength):
                 blocks.append([])
-            value = found[3].strip().rstrip(found[2]).strip('" ')
-            if found[2] in value and not found[3].strip().startswith('"'):
+            value = found[3].strip(f'{found[2]}" ')
+            if found[2] in value and not found[3].strip(f"{found[2]} ").startswith('"'):
                 raise SpectrumError(f"Line {number} has several values. Export one measurement a file.")
             blocks[-1].append(Point(f"Line {number}", found[1], value, found[2]))
     if len({len(block) for block in blocks}) < len(blocks):

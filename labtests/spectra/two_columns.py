@@ -8,8 +8,8 @@ from labtests.spectra.points import Point, parse_points
 from labtests.tables.values import quoted
 
 TWO_COLUMNS = "Two columns"
-_DATA = re.compile(r'[",;\s]*[0-9][0-9.,eE+-]*(\s*nm)?["\s]*[,;\s]["\s]*[+\-−]?[.,]?[0-9][0-9.,;eE+\-−"\s]*$')
-_NOT_POWER = re.compile(r"mol\b|photon|\blm\s*/\s*nm|transmi|reflect|absor[bp]", re.IGNORECASE)
+_DATA = re.compile(r'[",;\s]*+[0-9][0-9.,eE+-]{0,30}( ?nm)?"?[,;\s][",;\s]*+[+\-−]?\.?[0-9][0-9.,;eE+\-−"\s]*+$')
+_NOT_POWER = re.compile(r"mol\b|photon|\blm\s*/\s*nm|(transmi(tt|ss)|reflect|absor(b|pt))(ance|ion)", re.IGNORECASE)
 
 
 def read_two_columns(lines: list[str]) -> Curve:
@@ -24,7 +24,8 @@ def read_two_columns(lines: list[str]) -> Curve:
     if above and re.match(r'"?[0-9]{3}([.,][0-9]+)?"?([,;\t]|$)', above[-1]):
         first = lines.index(above[-1])
     wavelengths, values = parse_points(points_in(lines, first))
-    heading = above[-1] if above else ""
+    # Units may have a row of their own under the names.
+    heading = "\t".join([line for line in above[-2:-1] if re.search(r"\b(wavelength|nm)\b", line, re.I)] + above[-1:])
     if _NOT_POWER.search(heading):
         raise SpectrumError(f"The heading {quoted(heading)} is not that of radiant power. Export it in energy units.")
     stated = (unit_in(cell.strip('" ')) for cell in reversed(re.split(r"[,;\t]", heading)))

@@ -3,7 +3,7 @@
 import uuid
 from dataclasses import dataclass
 from datetime import timedelta
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -53,8 +53,14 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     with transaction.atomic():
         PendingSpectrum.objects.filter(uploaded_at__lt=timezone.now() - KEPT_FOR).delete()
         for file in data["spectra"]:
-            fields = {"file_name": safe_name(file.name), "content": file.read(MAX_BYTES), "choices": choices}
-            PendingSpectrum.objects.create(batch=batch, study=study, uploaded_by_id=request.user.pk, **fields)
+            fields: dict[str, Any] = {
+                "file_name": safe_name(file.name),
+                "content": file.read(MAX_BYTES),
+                "choices": choices,
+            }
+            PendingSpectrum.objects.create(
+                batch=batch, study=study, uploaded_by_id=cast(int, request.user.pk), **fields
+            )
     return redirect(f"{reverse('spectra-preview', args=[pk])}?batch={batch}")
 
 
@@ -114,7 +120,11 @@ def _rows(files: list[PendingSpectrum], lamps: dict[str, Lamp], data: QueryDict 
         given, entry = form.cleaned_data, None
         if not given["skip"]:
             serial = given.get("serial", "")
-            where = {"lamp": lamps.get(serial), choices["clock"]: given.get("time"), "instrument": instrument}
+            where: dict[str, Any] = {
+                "lamp": lamps.get(serial),
+                choices["clock"]: given.get("time"),
+                "instrument": instrument,
+            }
             entry = examine(file.file_name, bytes(file.content), unit=given.get("unit", ""), **where)
             if "lamp" in entry.problems:
                 entry.problems["lamp"] = f'The study has no lamp "{serial}".' if serial else why_not or "Name the lamp."

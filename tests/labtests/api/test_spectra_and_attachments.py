@@ -63,6 +63,11 @@ def test_wrong_field_is_named(send, fields):
     assert (response.status_code, list(response.json())) == (400, list(fields))
 
 
+def test_too_many_files_are_refused_with_the_limit(send):
+    response = send(*(SimpleUploadedFile("a.csv", b"1") for _ in range(101)))
+    assert response.json() == {"file": ["Send at most 100 files a request."]}
+
+
 def test_attachment_is_added_captioned_fetched_and_deleted(api, study):
     failure = records.save(Failure(lamp=study.lamps.first(), last_ok=0, failed_by=10), by=None)
     body = {"file": SimpleUploadedFile("a.png", picture()), "failure": failure.pk}

@@ -78,6 +78,22 @@ def test_name_that_disagrees_with_the_given_hours_is_flagged(upload):
     assert "says 500 h, not 100 h" in upload(led_file("L1_500h.csv"), time="100").text
 
 
+def test_series_that_would_mix_typed_and_derived_values_is_flagged(upload, study):
+    add_readings(study, [reading(study.lamps.first(), 0, 812.5)], by=None)
+    assert "would look like ageing" in upload(led_file("L1_500h.csv")).text
+    assert "would look like ageing" not in upload(led_file("L2_500h.csv")).text
+
+
+def test_derived_readings_export_and_import_back_as_the_same_quantities(upload, api_as, study):
+    save(upload(led_file("L1_0h.csv"), led_file("L1_100h.csv", 0.25)))
+    api = api_as("engineer")
+    table = SimpleUploadedFile("all.csv", api.get(f"/api/v1/studies/{study.pk}/export/").getvalue())
+    copy = api.post("/api/v1/studies/", {"code": "C", "title": "Copy"}).json()["id"]
+    assert api.post(f"/api/v1/studies/{copy}/imports/", {"file": table}, format="multipart").status_code == 201
+    values = MeasurementPoint.objects.values_list("quantity__name", "hours", "value")
+    assert set(values.filter(lamp__study=copy)) == set(values.filter(lamp__study=study))
+
+
 def test_deleting_needs_a_reason_and_takes_only_its_own_readings(upload, technician, study):
     add_readings(study, [reading(study.lamps.first(), 0, 812.5)], by=None)
     save(upload(led_file("L1_0h.csv")))
