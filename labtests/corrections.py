@@ -6,6 +6,7 @@ from datetime import datetime
 
 from django.utils import dateformat, timezone
 
+from labtests import records
 from labtests.models import Change, MeasurementPoint
 from labtests.models.change import Action
 
@@ -23,18 +24,23 @@ class Writing:
         return f"{self.verb} by {self.by or 'LumenLab'} on {moment}"
 
 
+def writing_of(change: Change) -> Writing:
+    return Writing(change.action, _name(change.user), change.at)
+
+
 def last_writings(readings: Collection[MeasurementPoint], *, of: str | None = None) -> dict[int, Writing]:
     """By reading id, its last change (of the field `of`, if given), or else its entry."""
-    writings = {
-        each.pk: Writing("entered", each.entered_by.get_username() if each.entered_by else None, each.entered_at)
-        for each in readings
-    }
+    writings = {each.pk: Writing("entered", _name(each.entered_by), each.entered_at) for each in readings}
     changes = Change.objects.filter(record_type="measurementpoint", record_id__in=writings, action=Action.CHANGED)
     for change in changes.select_related("user").order_by("id"):
         if change.record_id and (of is None or of in change.new):
-            writings[change.record_id] = Writing("changed", change.user and change.user.get_username(), change.at)
+            writings[change.record_id] = writing_of(change)
     return writings
 
 
 def deletion_of(reading_id: int) -> Change | None:
     return Change.objects.filter(record_type="measurementpoint", record_id=reading_id, action=Action.DELETED).first()
+
+
+def _name(user: records.Actor) -> str | None:
+    return user.get_username() if user else None

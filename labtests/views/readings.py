@@ -17,7 +17,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from labtests import readouts, records
-from labtests.corrections import Writing, deletion_of
+from labtests.corrections import deletion_of, writing_of
 from labtests.forms.readings import CorrectionForm, ExclusionForm, ReasonForm, RestorationForm
 from labtests.forms.refusals import refusals_shown_on
 from labtests.forms.stale_reading import clash_of, stamp_of
@@ -68,7 +68,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         gone = None if MeasurementPoint.objects.filter(pk=pk).exists() else deletion_of(pk)
         if not gone:
             return _page(request, pk, action)
-    writing = Writing("deleted", gone.user and gone.user.get_username(), gone.at)
+    writing = writing_of(gone)
     messages.error(request, f"Nothing was saved: the reading of lamp {gone.label} was {writing}. Reason: {gone.reason}")
     return redirect("study-readings", gone.study_id)
 
