@@ -30,7 +30,7 @@ class Strict(serializers.Serializer):
 
 
 @extend_schema_field(inline_serializer("ImportCounts", {key: serializers.IntegerField() for key in KEYS}))
-class CountsField(serializers.JSONField):
+class CountsField(serializers.Field):
     def to_representation(self, value: Any) -> dict[str, int]:
         return {key: value.get(key, 0) for key in KEYS}
 

@@ -56,13 +56,26 @@ class Batch:
     def reason_to_replace(self) -> str:
         return f"{self.choices.reason.strip()} (replaced from {self.source.file_name})"
 
-    def save(self, record: RecordT, counted_as: str, reason: str = "") -> RecordT:
+    def save(self, record: RecordT, counted_as: str) -> RecordT:
         self.counts[counted_as] += 1
         adding = record._state.adding
-        records.save(record, by=self.by, reason=reason or self.reason)
+        records.save(record, by=self.by, reason=self.reason)
         if adding:
             self._note([record])
         return record
+
+    def amend(self, record: Record, counted_as: str, reason: str = "", **values: Any) -> None:
+        """Change one of what may be thousands of records, to values that the table's checks have passed."""
+        old = {name: record.serializable_value(name) for name in values}
+        for name, value in values.items():
+            setattr(record, name, value)
+        new = {name: value for name in sorted(values) if (value := record.serializable_value(name)) != old[name]}
+        record.save(update_fields=new)
+        old = {name: old[name] for name in new}
+        records.trace(record, Action.CHANGED, self.by, old=old, new=new, reason=reason or self.reason)
+        if not self.counts[counted_as]:
+            records.announce([self.study])
+        self.counts[counted_as] += 1
 
     def create_all(self, new: list[RecordT]) -> None:
         """Create records that the table's checks have passed, with one line of history for the lot."""

@@ -1,6 +1,6 @@
 """Writing many rows without making a model object of each, which costs far more than the database does."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import repeat
 from typing import Any
 
@@ -41,9 +41,9 @@ def delete(model: type[models.Model], column: str, value: int) -> None:
         cursor.execute(f"DELETE FROM {quote(model._meta.db_table)} WHERE {quote(column)} = %s", [value])
 
 
-def _tuples(rows: pd.DataFrame, *shared: Any) -> Iterator[tuple[Any, ...]]:
+def _tuples(rows: pd.DataFrame, *shared: Any) -> list[tuple[Any, ...]]:
     columns = [
         (column.astype(object).where(column.notna(), None) if column.hasnans else column).tolist()
         for _, column in rows.items()
     ]
-    return zip(*columns, *map(repeat, shared), strict=False)
+    return list(zip(*columns, *map(repeat, shared), strict=False))

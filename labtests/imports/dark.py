@@ -40,17 +40,15 @@ def settle_dark_lamps(batch: Batch, lamps: dict[str, Lamp], values: pd.DataFrame
         if had is None:
             new.append(Failure(lamp=lamp, last_ok=last_ok, failed_by=hours, source_import=batch.source))
         elif batch.choices.zeros_as_failures:
-            had.last_ok, had.failed_by = last_ok, hours
-            batch.save(had, "survivors_updated")
+            batch.amend(had, "survivors_updated", last_ok=last_ok, failed_by=hours)
     if batch.choices.zeros_as_failures:
         batch.create_all(new)
         batch.counts["failures"] += len(new)
         zeros = zeros[zeros["lamp"].isin(settled)]
         excluded[zeros.index] = True
         for key in zeros.loc[zeros["excluded"] == 0, "id"]:
-            reading = MeasurementPoint.objects.get(pk=int(key))
-            reading.excluded, reading.exclusion_reason = True, EXCLUSION
-            batch.save(reading, "readings_excluded")
+            reading = MeasurementPoint.objects.select_related("lamp__study", "quantity").get(pk=int(key))
+            batch.amend(reading, "readings_excluded", excluded=True, exclusion_reason=EXCLUSION)
     return excluded
 
 
@@ -67,7 +65,8 @@ def _final_zeros(batch: Batch, values: pd.DataFrame) -> pd.DataFrame:
     stored = MeasurementPoint.objects.filter(
         lamp__study=batch.study, quantity__name__in=LIGHT, value__gt=0, excluded=False
     )
-    on_record = zeros["lamp"].map(dict(stored.order_by().values_list("lamp__serial").annotate(Max("hours"))))
+    latest: dict[str, float] = dict(stored.order_by().values_list("lamp__serial").annotate(latest=Max("hours")))
+    on_record = zeros["lamp"].map(latest)
     lit = light[(light["value"] > 0) & (light["excluded"] != 1)]
     in_file = zeros["lamp"].map(lit.groupby("lamp")["hours"].max())
     zeros = zeros.assign(lit_h=np.fmax(on_record.astype(float).fillna(-1), in_file.astype(float)))

@@ -86,10 +86,9 @@ def _reconcile(batch: Batch, row: int, had: Failure, given: Failure, differing: 
             batch.counts["kept"] += 1
             return
         reason, counted_as = batch.reason_to_replace, "replaced"
-    for name in differing:
-        setattr(had, name, getattr(given, name))
-    had.withdrawn = had.withdrawn and had.failed_by is None
-    batch.save(had, counted_as, reason)
+    values = {name: getattr(given, name) for name in differing}
+    had.lamp = given.lamp  # saves a query
+    batch.amend(had, counted_as, reason, withdrawn=had.withdrawn and given.failed_by is None, **values)
 
 
 def _in_words(failure: Failure, column: str) -> str:

@@ -36,8 +36,7 @@ def save_lamps(batch: Batch, groups: dict[str, Group]) -> dict[str, Lamp]:
             table.refuse(row, "count", f"{serial} is on record with a count of {lamp.count}. Correct the count.")
         had = lamp.product or study.product
         if product and not had:
-            lamp.product = product
-            batch.save(lamp, "lamps_updated")
+            batch.amend(lamp, "lamps_updated", product=product)
         elif product and product != had:
             table.refuse(row, "product", f'Lamp {serial} is on record as "{had}". Correct the file or the lamp.')
     table.raise_problems()

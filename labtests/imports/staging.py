@@ -15,6 +15,7 @@ from django.utils import timezone
 from labtests import queueing
 from labtests.imports import undo
 from labtests.imports.choices import Choices
+from labtests.imports.counts import REPLACED, UPDATED
 from labtests.imports.files import printable
 from labtests.imports.jobs import REPORT, TASK, carry_out
 from labtests.imports.reports import Preview
@@ -27,6 +28,10 @@ from labtests.tables.options import ReadOptions
 # Up to these, a task takes a few seconds at most.
 LARGE_BYTES = 400_000
 LARGE_UNDO = 100_000
+# Roughly, in readings removed. What is restored, or removed with a line of history each, costs most.
+_UNDO_COST = {"readings": 1, "lamps": 10, "failures": 10, "survivors": 10} | dict.fromkeys(
+    ("groups", "stages", *UPDATED, *REPLACED), 300
+)
 _MARKUP = 5  # a workbook's XML is at least this many times as long as the same table in CSV
 
 _AFRESH: dict[str, Any] = {"attempts": 0, "progress": 0, "step": "", "problems": [], "problem_count": 0}
@@ -52,7 +57,12 @@ def is_large(content: bytes) -> bool:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as workbook:
             return sum(part.file_size for part in workbook.infolist()) > LARGE_BYTES * _MARKUP
-    except (zipfile.BadZipFile, NotImplementedError, ValueError):  # the reader says what is wrong with it
+    except (
+        zipfile.BadZipFile,
+        NotImplementedError,
+        OverflowError,
+        ValueError,
+    ):  # the reader says what is wrong with it
         return False
 
 
@@ -136,7 +146,7 @@ def undo_import(source: Import, *, by: Actor, reason: str) -> ImportJob | None:
     A large import is left to a worker, and its job is returned.
     """
     undo.check_request(source, reason)
-    if source.counts.get("readings", 0) + 20 * source.counts.get("replaced", 0) <= LARGE_UNDO:
+    if sum(count * _UNDO_COST.get(key, 0) for key, count in source.counts.items()) <= LARGE_UNDO:
         with undo.undoing(source, by, reason):
             return None
     with transaction.atomic():
