@@ -27,9 +27,10 @@ def decode(content: bytes, encoding: str | None = None) -> str:
         raise TableError([Problem(f"This is a workbook or an archive, not a text file. {_WAY_OUT}")])
     try:
         text = content.decode(encoding or encoding_of(content))
-    except UnicodeError:
+    except UnicodeError as error:
         cause = f"The file is damaged, or its encoding is not {encoding or 'known'}."
-        raise TableError([Problem(f"{cause} {_WAY_OUT}")]) from None
+        row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise TableError([Problem(f"{cause} {_WAY_OUT}", row)]) from None
     if "\0" in text:
         raise TableError([Problem(f"This is not a text file. {_WAY_OUT}")])
     return text.lstrip("\ufeff").rstrip("\x1a")
@@ -39,9 +40,15 @@ def encoding_of(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
-    if b"\0" in (start := content[:200]):  # the upper halves of digits and delimiters
+    start = content[:400]
+    if 8 * start.count(0) > len(start):  # the upper halves of digits and delimiters
         return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
-    return "utf-8" if _decodes(content, "utf-8") else _code_page(content)
+    if _decodes(content, "utf-8"):
+        return "utf-8"
+    # Text in a code page is seldom valid UTF-8 by chance, so mostly valid means damaged.
+    text = content.decode("utf-8", "replace")
+    damaged = 3 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if damaged else _code_page(content)
 
 
 def _code_page(content: bytes) -> str:
@@ -50,8 +57,9 @@ def _code_page(content: bytes) -> str:
     words = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", content) if not cell.isascii())
     sample = b" ".join(islice(words, 2000))
     # A detector needs more text than a header's few words, or a lone ℃.
-    if _TELLTALES.search(sample.decode("gb18030", "replace")) and _decodes(sample, "gb18030"):
-        return "gb18030"
+    for encoding in ("gb18030", "cp932", "cp949"):
+        if _decodes(sample, encoding) and _TELLTALES.search(sample.decode(encoding)):
+            return encoding
     # Western text has lone accents among plain letters, which is too little for a detector to go on.
     if 1 in runs and max(runs) <= 2:
         return "cp1252" if _decodes(content, "cp1252") else "cp1250"

@@ -52,7 +52,7 @@ def distinct(cells: np.ndarray) -> tuple[np.ndarray, list[str]]:
 def trimmed(text: str) -> str:
     text = text.strip()
     if not text.isascii():
-        text = unicodedata.normalize("NFC", text).strip("\ufeff\u200b\u200e\u200f").strip()
+        text = unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\ufeff\u200b\u200e\u200f").strip()
     # ="007" is how an export keeps a spreadsheet from dropping the zeros.
     return text[2:-1] if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 

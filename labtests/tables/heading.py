@@ -34,6 +34,15 @@ def meaning_in(header: str, options: ReadOptions) -> Meaning | None:
     return mapped(header, options.columns[header]) if options.columns.get(header) else meaning_of(header)
 
 
+def time_column(headers: list[str], options: ReadOptions) -> int:
+    """Where a transposed table has its times. Its lamps may be named H or T, so one letter counts only in front."""
+    names = [
+        meaning.name if (meaning := meaning_in(header, options)) and (len(header) > 1 or not place) else ""
+        for place, header in enumerate(headers[:_SEARCHED_COLUMNS])
+    ]
+    return next((names.index(name) for name in ("hours", "cycles", "date") if name in names), 0)
+
+
 def find_heading(grid: Grid, options: ReadOptions) -> Heading | None:
     """The first row that is surely a header and has data below it, or else the likeliest."""
     rows: list[list[str]] = grid.cells[: SEARCHED_ROWS + 1].tolist()
@@ -45,7 +54,9 @@ def find_heading(grid: Grid, options: ReadOptions) -> Heading | None:
         heading = _classified(grid, top, top + 1, cells, options)
         if sum(map(bool, cells)) > 1 and _continues(cells, below, alone=bool(heading and heading.sure)):
             heading = _classified(grid, top, top + 2, _joined(cells, below), options) or heading
-        if heading:
+        # Under a header of unknown words, the row "A, 0, 800" would pass for that of a wide table.
+        guessed = heading and not heading.sure and heading.layout != "long" and not options.layout
+        if heading and not (guessed and any(sum(map(bool, row)) >= sum(map(bool, cells)) for row in rows[:top])):
             first = rows[heading.body] if heading.body < len(rows) else []
             has_data = any(cell[:1].isdigit() for cell in first)
             has_data &= not (heading.layout == "long" and any(map(is_date, cells)))
@@ -68,12 +79,14 @@ def _is_calculator(rows: list[list[str]]) -> bool:
 def _continues(cells: list[str], below: list[str], *, alone: bool) -> bool:
     """Whether the header has a second row: of units, of quantities under readouts, or of readouts under quantities."""
     filled = [cell for cell in below if cell not in ("", "-", "[-]", "(-)")]
-    if len(filled) > (not any(cell[0] in "([" for cell in filled)) and all(map(_is_unit_or_quantity, filled)):
+    # On its own under the first header, "A" or "K" is a serial.
+    if filled and filled != below[:1] and all(map(_is_unit_or_quantity, filled)):
         return True
     first = next(place for place, cell in enumerate(cells) if cell)
     labels = [meaning_of(cell) for cell in cells[first + 1 :] if cell]
     under_labels = any(meaning and meaning.name in MEASURED | _TIMES for meaning in labels)
-    return not alone and under_labels and len(filled) > 1 and not below[first] and all(map(readout_of, filled))
+    wider = not alone or any(bottom and not top for top, bottom in zip(cells, below, strict=False))
+    return wider and under_labels and len(filled) > 1 and not below[first] and all(map(readout_of, filled))
 
 
 def _is_unit_or_quantity(cell: str) -> bool:
@@ -84,11 +97,12 @@ def _is_unit_or_quantity(cell: str) -> bool:
 
 def _joined(cells: list[str], below: list[str]) -> list[str]:
     """A cell that is merged across columns stands only in the first of them."""
-    headers, upper, lower = [], "", ""
+    headers, upper = [], ""
     for top, bottom in zip(cells, below, strict=True):
         bottom = "" if bottom in ("-", "[-]", "(-)") else bottom
-        upper, lower = top or upper * bool(bottom), bottom
-        headers.append(f"{upper} {lower}".strip())
+        upper = top or upper * bool(bottom)
+        restated = "".join(words_of(bottom)) in words_of(upper)[1:] and not _DIGIT.search(bottom)
+        headers.append(upper if restated else f"{upper} {bottom}".strip())
     # In LM-80 reports, one "0 h" lies merged under several quantities.
     for place in range(1, len(headers)):
         earlier, own = readout_of(headers[place - 1]), meaning_of(headers[place])
@@ -127,11 +141,15 @@ def _classified(grid: Grid, top: int, body: int, headers: list[str], options: Re
 
 def _wide_layout(grid: Grid, body: int, headers: list[str], names: set[str], options: ReadOptions) -> str | None:
     first = 0 if grid.cells[body : body + 1, 0].any() else next(place for place, text in enumerate(headers) if text)
+    if "lamp" not in names:
+        first = time_column(headers, options) or first
     down = [cell for cell in grid.cells[body : body + SEARCHED_ROWS, first] if cell]
-    across = [header for header in headers[first + 1 : _SEARCHED_COLUMNS] if header]
+    across = [header for place, header in enumerate(headers[:_SEARCHED_COLUMNS]) if header and place != first]
     times = [(header, readout) for header in across if (readout := readout_of(header))]
     stamps = [cell for cell in down if readout_of(cell)]
     timed_down = 2 * len(stamps) > len(down)
+    if first and headers[0] and not timed_down:  # such as a date beside the lamps' names
+        return "wide" if len(times) > 1 else None
     if len(times) > 1 or (times and "lamp" in names and times[0][1].has_unit):
         numbered_across = _counts_up([header for header, _ in times])
         if any(readout.has_unit for _, readout in times) and not all(re.match(r"\D\d+$", text) for text, _ in times):
@@ -149,8 +167,14 @@ def _wide_layout(grid: Grid, body: int, headers: list[str], names: set[str], opt
         return "" if names & _TIMES or not headers[first] else None
     corner = meaning_in(headers[first], options)
     timed = corner.name in _TIMES if corner else not headers[first] and "0" in stamps[:1]
-    lamps = [header for header in across if not meaning_in(header, options)]
-    others = names <= {*_TIMES, *CONDITIONS, "temperature", IGNORE}
+    meanings = [meaning_in(header, options) if len(header) > 1 else None for header in across]
+    if len(measured := [one for one in meanings if one and one.name in MEASURED]) > 1 and len(set(measured)) == 1:
+        meanings = [
+            None if one in measured and header in options.columns else one
+            for header, one in zip(across, meanings, strict=True)
+        ]
+    lamps = [meaning for meaning in meanings if not meaning]
+    others = {meaning.name for meaning in meanings if meaning} <= {*_TIMES, *CONDITIONS, "temperature", IGNORE}
     return "transposed" if timed and timed_down and others and len(lamps) > 1 and len(set(down)) == len(down) else None
 
 

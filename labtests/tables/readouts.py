@@ -29,6 +29,8 @@ def readout_of(header: str) -> Readout | None:
         return None
     if is_date(header):
         return Readout(header, has_unit=True)
+    if re.fullmatch(r"\d[\d.,]*[eE][+-]\d+", header):
+        return Readout(header)
     text, initial = _INITIAL.subn(" ", header.replace("_", " "))
     for match in reversed(list(_NUMBER.finditer(text))):
         unit = "".join(words_of(match[2]))

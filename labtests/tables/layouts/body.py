@@ -61,6 +61,8 @@ def body_of(grid: Grid, heading: Heading, context: Context) -> Body:
         context.found.warn(f"Left out, as it repeats the header: row {listed(body.rows[repeats])}.")
     remarks = _remarks(body, filled, repeats, context)
     wanted = ~repeats & ~remarks
+    # A rule under the header, or a row of units that has only dashes.
+    wanted[:1] &= any(cell.strip("-=_ ") for cell in cells[:1].flat)
     if grid.lengths is not None:
         wanted &= ~_ragged(body, grid.lengths[start:], int(grid.lengths[heading.top]), wanted, context)
     body.keep(wanted)
