@@ -120,7 +120,7 @@ def _chart(title: str, caption: str, traces: Iterable[dict[str, Any]], x_axis: d
 
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": _text(title)}, "automargin": True, "zeroline": False, **more}
+    return {"title": {"text": _text(title), "standoff": 12}, "automargin": True, "zeroline": False, **more}
 
 
 def _text(words: str) -> str:

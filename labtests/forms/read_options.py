@@ -118,7 +118,7 @@ class ReadOptionsForm(forms.Form):
             self.fields[f"off_{number}"] = MomentField(label="Lamps off from", required=False)
             self.fields[f"on_{number}"] = MomentField(label="On again at", required=False)
         for number, spell in enumerate(spells):
-            self.initial |= {f"off_{number}": spell.start, f"on_{number}": spell.end}
+            self.initial.update({f"off_{number}": spell.start, f"on_{number}": spell.end})
 
     def questions(self) -> list[forms.BoundField]:
         return [self[name] for name in self._asked]

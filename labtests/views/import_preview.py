@@ -21,6 +21,7 @@ from labtests.models.imports import JobState, JobTask
 from labtests.models.study import Status
 from labtests.preview_charts import preview_charts
 from labtests.tables.errors import TableError
+from labtests.tables.headers import Kind
 from labtests.tables.options import ReadOptions
 
 MAX_LISTED = 200
@@ -69,8 +70,9 @@ def _back(job: ImportJob) -> HttpResponse:
 def _done(request: HttpRequest, job: ImportJob) -> HttpResponse:
     if job.source and job.imported:
         messages.success(request, f"Imported {job.source}. {imports.summary(job.source.counts)}")
-        for doubt in imports.doubts_about(job.source):
-            messages.warning(request, doubt)
+        for warning in job.source.warnings:
+            if warning["code"] != "reading":  # which the preview has shown
+                messages.warning(request, warning["message"])
     else:
         messages.success(request, f"Undid the import of {job}.")
     return redirect("study-detail" if job.new_study else "study-import", job.study_id)
@@ -125,13 +127,13 @@ def _applied(mapping: SavedMapping, options: ReadOptions) -> ReadOptions:
 
 def _import(request: HttpRequest, job: ImportJob, shown: Preview) -> HttpResponse:
     decisions = DecisionsForm(shown, request.POST)
-    new = None if job.study_id else NewStudyForm(request.POST, stresses=shown.sample)
+    new = None if job.study_id else NewStudyForm(request.POST, stresses=_columns(shown))
     if not all([decisions.is_valid(), new is None or new.is_valid()]):
         return _page(request, job, shown, decisions=decisions, new_study=new)
     if new:
         new.instance.status = Status.RUNNING
     try:
-        imports.commit(job, decisions.choices(), by=request.user, new_study=new and new.instance)
+        imports.commit(job, decisions.choices(), by=request.user, new_study=new.instance if new else None)
     except TableError as error:
         messages.error(request, f"Nothing was saved. {error}")
     except PermissionDenied as error:
@@ -147,7 +149,7 @@ def _draft(request: HttpRequest, job: ImportJob) -> dict[str, str]:
 
 def _page(request: HttpRequest, job: ImportJob, shown: Preview | None, **bound: Any) -> HttpResponse:
     failure = imports.problems_of(job)[:MAX_LISTED] if job.state == JobState.FAILED else []
-    context = {"job": job, "study": job.study, "failure": failure}
+    context: dict[str, Any] = {"job": job, "study": job.study, "failure": failure}
     if shown is None:
         return render(request, "labtests/imports/waiting.html", context | {"progress": imports.progress_of(job)})
     options = ReadOptions.model_validate(job.options)
@@ -157,13 +159,19 @@ def _page(request: HttpRequest, job: ImportJob, shown: Preview | None, **bound: 
         "limit": f":{MAX_LISTED}",
         "updates": _updates(shown),
         "charts": preview_charts(shown.kind, rows, quantities) if shown.kind and len(rows) else [],
+        "averages": shown.kind == Kind.READINGS and len(rows) > 0 and (rows["count"] > 1).all(),
         "charted_rows": len(rows),
         "mappings": [(each, _applied(each, options) == options) for each in imports.mappings_for(shown.headers)],
         "reading": ReadOptionsForm(shown, options),
         "decisions": DecisionsForm(shown),
-        "new_study": None if job.study_id else NewStudyForm(initial=_draft(request, job), stresses=shown.sample),
+        "new_study": None if job.study_id else NewStudyForm(initial=_draft(request, job), stresses=_columns(shown)),
     }
     return render(request, "labtests/imports/preview.html", context | bound)
+
+
+def _columns(shown: Preview) -> set[str]:
+    """Of every sheet that is read. The sample is of one."""
+    return {*shown.sample, *(column.taken_as for column in shown.columns)}
 
 
 def _updates(shown: Preview) -> list[str]:
