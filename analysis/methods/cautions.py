@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import special
 
+from analysis.engine.distributions import Floats
 from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
 from analysis.methods.criterion import Criterion
 from analysis.methods.display import counted, lamp_list, percent, significant, stress_values
@@ -22,10 +23,13 @@ PLAUSIBLE_ACTIVATION_EV = (0.1, 1.5)
 NOISELESS_SD = 1e-5
 MISFIT_P = 0.005
 MISFIT_SHARE_OF_CHANGE = 0.02
+# In a step test a bend passes for the effect of stress: one of 1 % of the change can treble the life in use.
+STEPPED_MISFIT_SHARE = 0.005
 MIN_SHARE_FITTED = 0.95
 
 
-def about_paths(fits: Sequence[PathFit], formula: str) -> Iterator[Caution]:
+def about_paths(fits: Sequence[PathFit], formula: str, *, stepped: bool = False) -> Iterator[Caution]:
+    least_share = STEPPED_MISFIT_SHARE if stepped else MISFIT_SHARE_OF_CHANGE
     scatter = residual_sd(fits)
     if not fits:
         return
@@ -41,22 +45,31 @@ def about_paths(fits: Sequence[PathFit], formula: str) -> Iterator[Caution]:
             "The readings lie exactly on the fitted paths, as reconstructed or simulated values do. Real readings "
             "would give wider intervals.",
         )
-    elif _misfits([fit for fit in fits if len(fit.measured) > fit.parameters]):
+    elif _misfits([fit for fit in fits if len(fit.measured) > fit.parameters], least_share):
+        way_out = "Look at the decay curves."
+        if stepped:
+            way_out = "Even a slight bend passes for an effect of stress. Use the method auto, which tries bent paths."
         yield Caution(
             "lack-of-fit",
             f"The readings bend away from the path {formula} in the same way from lamp to lamp, so the path does not "
-            "fit. Projected lives may be far out, and the intervals do not allow for that. Look at the decay curves.",
+            f"fit. Projected lives may be far out, and the intervals do not allow for that. {way_out}",
         )
 
 
-def _misfits(fits: Sequence[PathFit]) -> bool:
+def _misfits(fits: Sequence[PathFit], least_share: float) -> bool:
     """Whether the lamps share a bend. Each gives one value, since its residuals are not independent of each other."""
     if len(fits) < 3:
         return False
-    bends = np.array([[fit.residuals.mean(), fit.residuals[-1]] for fit in fits])
+    bends = np.array([_bends(fit.residuals) for fit in fits])
     size, error = np.abs(bends.mean(axis=0)), bends.std(axis=0, ddof=1) / np.sqrt(len(fits))
     certain = size > special.stdtrit(len(fits) - 1, 1 - MISFIT_P / 2) * error
-    return bool(np.any(certain & (size > MISFIT_SHARE_OF_CHANGE * np.mean([abs(fit.fitted[-1]) for fit in fits]))))
+    return bool(np.any(certain & (size > least_share * np.mean([abs(fit.fitted[-1]) for fit in fits]))))
+
+
+def _bends(residuals: Floats) -> list[float]:
+    """The mean residual, the last, and the mean over each third."""
+    thirds = [part.mean() if len(part) else 0 for part in np.array_split(residuals, 3)]
+    return [residuals.mean(), residuals[-1], *thirds]
 
 
 def about_lamps(traces: Sequence[Trace], criterion: Criterion, no_decay: Sequence[str]) -> Iterator[Caution]:

@@ -92,7 +92,7 @@ def run(dataset: Dataset, options: StepStressOptions, progress: Progress) -> Res
     paths = [fit for group in groups for fit in group.path_fits()]
     shape_p = common_shape_p(test, [first for first, _ in fits])
     cautions += [
-        *about_paths(paths, _PATH.formula),
+        *about_paths(paths, _PATH.formula, stepped=True),
         *_about_shapes(shape_p, options),
         *stress_cautions,
         *_about_lamps_without_rates(traces, lamps),

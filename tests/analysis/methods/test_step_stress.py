@@ -187,3 +187,11 @@ def test_same_seed_gives_the_same_result_in_any_row_order():
     life = step_stress(table).life["B10"]
     assert step_stress(table.sample(frac=1, random_state=0)).life["B10"] == life
     assert step_stress(table, seed=2).life["B10"].lower != life.lower
+
+
+@pytest.mark.parametrize(("exponent", "warned"), [(0.85, True), (1, False), (1.2, True)])
+def test_slight_bend_that_passes_for_an_effect_of_stress_is_warned_of(exponent, warned):
+    table = readings(115, 95)
+    noise = np.random.default_rng(0).normal(0, 0.001, len(table)) * (table["hours"] > 0)
+    table["maintenance"] = 0.7 ** ((np.log(table["maintenance"]) / np.log(0.7)) ** exponent) + noise
+    assert ("lack-of-fit" in codes(analyse("step-stress", table, use=USE, interval="wald"))) == warned
