@@ -16,6 +16,7 @@ from analysis.methods.baselines import (
 )
 from analysis.methods.criterion import LUMEN_COLUMNS, Criterion
 from analysis.methods.display import counted, lamp_list
+from analysis.methods.jumps import about_jumps
 from analysis.methods.result import Caution
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
@@ -87,7 +88,7 @@ def read_traces(dataset: Dataset, criterion: Criterion) -> tuple[list[Trace], li
     """The lamps that say something about life, and warnings that name all others."""
     cautions: list[Caution] = []
     traces = _with_failures(traces_from_readings(dataset, criterion), dataset.failures, criterion)
-    cautions += _about_baselines(dataset, traces, criterion)
+    cautions += [*_about_baselines(dataset, traces, criterion), *about_jumps(traces)]
     if dead := [trace.lamp for trace in traces if trace.ended == (0, 0)]:
         cautions.append(
             Caution("dead-on-arrival", f"Dead at 0 h, and so counted apart from the lifetime: {lamp_list(dead)}.")
