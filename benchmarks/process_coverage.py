@@ -25,7 +25,7 @@ CASES: dict[str, tuple[str, Truth, tuple[int, ...], dict[str, Any]]] = {
 }
 
 
-def row(name: str, lamps: int, studies: int) -> str:
+def row(name: str, lamps: int, studies: int, *, hints: bool) -> str:
     method, truth, steps_c, options = CASES[name]
     lives = np.concatenate([truth.lives(35_000, seed=seed) for seed in range(8)])
     true = np.quantile(lives, [0.1, 0.5], method="closest_observation")
@@ -45,7 +45,7 @@ def row(name: str, lamps: int, studies: int) -> str:
         found = [result.life[life] for life in ("B10", "B50")]
         too_long.append([(life.lower or 0) > value for life, value in zip(found, true, strict=True)])
         too_short.append([(life.upper or np.inf) < value for life, value in zip(found, true, strict=True)])
-        warned.append(bool(result.warnings))
+        warned.append(any(hints or warning.code != "lamps-may-differ" for warning in result.warnings))
     above, below = 100 * np.mean(too_long, axis=0), 100 * np.mean(too_short, axis=0)
     held = " | ".join(f"{100 - high - low:.0f} % ({high:.0f} %)" for high, low in zip(above, below, strict=True))
     return f"| {name} | {lamps} | {len(warned)} | {held} | {100 * np.mean(warned):.0f} % |"
@@ -54,8 +54,9 @@ def row(name: str, lamps: int, studies: int) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--studies", type=int, default=200)
-    studies = parser.parse_args().studies
+    parser.add_argument("--hints", action="store_true", help="count lamps-may-differ as a warning")
+    given = parser.parse_args()
     print("| Case | Lamps | Fitted | B10 held (lower bound too high) | B50 | Warned |\n|---|---|---|---|---|---|")
     for lamps in (10, 30):
         for name in CASES:
-            print(row(name, lamps, studies), flush=True)
+            print(row(name, lamps, given.studies, hints=given.hints), flush=True)

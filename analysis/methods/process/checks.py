@@ -15,6 +15,8 @@ from analysis.methods.process.fitting import Fitted
 from analysis.methods.result import Caution
 
 _DOUBT_P = 0.01
+# Ten lamps often hide a difference in drift that ruins B10, while allowing for one that is not there costs little.
+_HINT_P = 0.2
 _MOST_DRAWN = 3000
 _LEAST_EFFECTIVE_DRAWS = 100
 
@@ -112,6 +114,12 @@ def _about_tests(tests: dict[str, Any], form: ProcessForm) -> Iterator[Caution]:
             "lamps-differ",
             "Some lamps age steadily faster than others, by more than this process allows. The spread of lives is "
             f"then too narrow: B1 and B10 come out too long, and the intervals too tight. {way_out}",
+        )
+    elif failed("same_drift_p", _HINT_P) and not form.random_drift:
+        yield Caution(
+            "lamps-may-differ",
+            f"Some lamps seem to age steadily faster than others (p = {tests['same_drift_p']:.2g}). That may be "
+            f"chance, but if it is real, B1 and B10 are far too long. {switch_on} random drift, and compare.",
         )
     if failed("same_scatter_p", MISFIT_P):
         way_out = "Compare with the method wiener."

@@ -163,3 +163,10 @@ def test_forecasts_and_remaining_lives_hold_the_truth_nine_times_in_ten(method, 
     crossed = lamps[lamps["maintenance"] <= 0.7].groupby("lamp")["hours"].min() - 50
     left = pd.DataFrame(result.details["remaining_life"]).set_index("lamp")
     assert 0.8 <= (crossed.reindex(left.index) - left["at"]).between(left["lower"], left["upper"]).mean() <= 0.97
+
+
+def test_lamps_that_differ_are_nearly_always_warned_of_though_only_ten():
+    studies = (Truth(pace_sd=0.2).readings(lamps=10, every_h=1200, seed=seed) for seed in range(8))
+    found = [codes(analyse("wiener", each, resamples=200)) & {"lamps-differ", "lamps-may-differ"} for each in studies]
+    assert {"lamps-may-differ"} in found
+    assert all(len(each) == 1 for each in found)
