@@ -1,6 +1,5 @@
 """A study as the mixed-effects engine takes it, and the reasons why some cannot be fitted."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -15,9 +14,10 @@ from analysis.methods.criterion import Criterion, choose_criterion
 from analysis.methods.display import lamp_list
 from analysis.methods.lamp_lives import no_decay_error
 from analysis.methods.mixed_effects.options import MixedEffectsOptions
+from analysis.methods.path_choice import choose_path
 from analysis.methods.profiles import Stage, StressModel, merged, stages_begun, stress_model
 from analysis.methods.result import Caution
-from analysis.methods.traces import MIN_LAMPS, Trace, read_traces, require_ratios
+from analysis.methods.traces import MIN_LAMPS, Trace, read_traces
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
@@ -25,6 +25,7 @@ MIN_READOUTS, MAX_READOUTS = 4, 300
 _DECAY_P = 0.01
 # In standard deviations of a reading.
 _PLAIN_DECAY = 5
+_WITHOUT_RATIOS = [name for name, law in LAWS.items() if not law.in_ratios]
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def read_study(dataset: Dataset, options: MixedEffectsOptions) -> Study:
         )
     if early := [trace.lamp for trace in traces if len(trace.hours) and trace.hours[-1] < options.burn_in]:
         cautions.append(Caution("no-readings", f"No path is fitted for {lamp_list(early)}, last read in the burn-in."))
-    path, about_path = _choose_path(read, criterion, options.path)
+    path, about_path = choose_path(read, criterion, options.path, _WITHOUT_RATIOS)
     begun = stages_begun(dataset, traces)
     stress, about_stress = stress_model(begun, options.use)
     stress_model(stages_begun(dataset, read), options.use)  # A stress with deaths but no readings fixes no coefficient.
@@ -94,20 +95,6 @@ def read_study(dataset: Dataset, options: MixedEffectsOptions) -> Study:
     return Study(
         options, criterion, traces, read, merged(begun, stress), stress, clock, path, model, readings, cautions
     )
-
-
-def _choose_path(read: Sequence[Trace], criterion: Criterion, chosen: str | None) -> tuple[str, list[Caution]]:
-    others = ", ".join(name for name, law in LAWS.items() if not law.in_ratios)
-    if chosen is None and not all(trace.has_ratios for trace in read):
-        message = (
-            f'"{criterion.quantity}" is not always above 0, so it has no exponential path, and a straight line was '
-            f"fitted. The paths that suit it are: {others}."
-        )
-        return "linear", [Caution("linear-path", message)]
-    name = chosen or "exponential"
-    if LAWS[name].in_ratios:
-        require_ratios(read, criterion, f"The path {name}", f"Choose one of: {others}.")
-    return name, []
 
 
 def fit_study(study: Study) -> MixedFit:
