@@ -21,18 +21,21 @@ from analysis.methods.criterion import Criterion, choose_criterion
 from analysis.methods.decay_options import DecayOptions
 from analysis.methods.display import stress_values
 from analysis.methods.estimates import Estimates, with_temperature_errors
-from analysis.methods.forecasts import forecasts, remaining_life
+from analysis.methods.forecasts import about_reach, forecasts, remaining_life
 from analysis.methods.lamp_lives import LampLife, lamp_lives, lives_on_paths, no_decay_error, residual_sd
 from analysis.methods.lamp_paths import LampPaths, fit_lamp_paths
 from analysis.methods.life_fit import fit_with_pivots, life_times, resample_counts
 from analysis.methods.path_cautions import about_projections
+from analysis.methods.path_choice import choose_path
 from analysis.methods.profiles import Stage, StressModel, merged, stages_begun, stress_model, varying
 from analysis.methods.reference import compare_with_reference
-from analysis.methods.result import Caution, Forecast, Result
+from analysis.methods.result import Forecast, Result
 from analysis.methods.shared_exponent import with_exponent_error
-from analysis.methods.traces import MIN_LAMPS, Trace, read_traces, require_ratios
+from analysis.methods.traces import MIN_LAMPS, Trace, read_traces
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
+
+_WITHOUT_RATIOS = [name for name, path in PATHS.items() if not path.needs_ratios]
 
 
 def run(dataset: Dataset, options: DecayOptions, progress: Progress, *, remaining: bool = True) -> Result:
@@ -40,7 +43,7 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress, *, remainin
     progress(0, "Fitting each lamp's path")
     criterion = choose_criterion(dataset, options)
     traces, cautions = read_traces(dataset, criterion)
-    name, path_cautions = _choose_path(traces, criterion, options)
+    name, path_cautions = choose_path(traces, criterion, options.path, _WITHOUT_RATIOS)
     stages = stages_begun(dataset, traces)
     _require_constant_stress(stages, options)
     model, stress_cautions = stress_model(stages, options.use)
@@ -79,6 +82,7 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress, *, remainin
         *about_model(estimates, levels),
         *about_lamps(traces, criterion, []),
         *about_projections(lives, paths, criterion),
+        *about_reach(traces, options.forecast_at or [], name),
     ]
     reference = None
     if dataset.reference:
@@ -128,20 +132,6 @@ def _forecast(
     values = np.full((len(traces), len(options.forecast_at), 3), np.nan)
     values[paths.places] = paths.readings_at(options.forecast_at, options.confidence)
     return forecasts(traces, criterion, options.forecast_at, values)
-
-
-def _choose_path(traces: Sequence[Trace], criterion: Criterion, options: DecayOptions) -> tuple[str, list[Caution]]:
-    others = ", ".join(name for name, path in PATHS.items() if not path.needs_ratios)
-    if options.path is None and not all(trace.has_ratios for trace in traces if len(trace.hours)):
-        message = (
-            f'"{criterion.quantity}" is not always above 0, so it has no exponential path, and a straight line was '
-            f"fitted. The paths that suit it are: {others}."
-        )
-        return "linear", [Caution("linear-path", message)]
-    name = options.path or "exponential"
-    if PATHS[name].needs_ratios:
-        require_ratios(traces, criterion, f"The path {name}", f"Choose one of: {others}.")
-    return name, []
 
 
 def _too_few_lives(lives: Sequence[LampLife], criterion: Criterion, failed: int, formula: str) -> DataError:

@@ -3,19 +3,23 @@
 A band is an array whose last axis holds the estimate, the lower bound and the upper bound.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from analysis.engine.distributions import Floats
 from analysis.methods.criterion import Criterion
-from analysis.methods.result import Forecast
+from analysis.methods.display import significant
+from analysis.methods.result import Caution, Forecast
 from analysis.methods.traces import Trace
 from labtests.tables.columns import QUANTITIES, Column
 
 # A million years. A time beyond this says only that the path does not get there.
 _NEVER_H = 1e10
+
+# In lengths of the test.
+MAX_REACH = 2
 
 
 def band(estimate: Floats, draws: Floats, confidence: float) -> Floats:
@@ -66,3 +70,14 @@ def remaining_life(traces: Sequence[Trace], crossings_h: Floats) -> list[dict[st
             figures = dict(zip(("estimate", "lower", "upper"), left, strict=True))
             rows.append({"lamp": trace.lamp, "at": trace.last_h, **figures})
     return rows
+
+
+def about_reach(traces: Sequence[Trace], at: Sequence[float], path: str) -> Iterator[Caution]:
+    """For a method that follows one path law, and takes it to be exact."""
+    last_h = [trace.hours[-1] for trace in traces if len(trace.hours)]
+    if at and last_h and (times := max(at) / np.median(last_h)) > MAX_REACH:
+        yield Caution(
+            "forecast-extrapolation",
+            f"The last forecast lies {significant(times, 2)} times as far out as the test has run. Its interval takes "
+            f"the {path} path to be exact, and may be much too narrow. The method auto allows for that doubt.",
+        )

@@ -10,7 +10,7 @@ from analysis.engine.mixed.fit import MixedFit
 from analysis.engine.mixed.model import Paths
 from analysis.methods.display import lamp_list
 from analysis.methods.estimates import MAX_LOG_LIFE
-from analysis.methods.forecasts import band, forecasts, remaining_life
+from analysis.methods.forecasts import about_reach, band, forecasts, remaining_life
 from analysis.methods.mixed_effects.study import Study
 from analysis.methods.result import Caution, Forecast
 
@@ -51,7 +51,7 @@ def outlook(
             losses = band(fit.loss(clock, rows), posterior.readings(paths, clock, noise_rng), options.confidence)
             values[rows, column] = study.readings.initial[rows, None] + study.criterion.sign * losses[:, 0]
     unknown = at > np.array([study.clock.known_until_h[trace.group] for trace in read])[:, None]
-    values[unknown], cautions = np.nan, []
+    values[unknown], cautions = np.nan, list(about_reach(read, at.tolist(), study.path))
     if lamps := [trace.lamp for trace, beyond in zip(read, unknown, strict=True) if beyond.any()]:
         message = (
             f"The plan takes {lamp_list(lamps)} on to a stress whose effect this test has not measured, so there is no "

@@ -87,3 +87,10 @@ def test_command_line_takes_several_times(words, tmp_path, capsys):
 def test_bad_forecast_times_are_refused(at):
     with pytest.raises(DataError, match="forecast_at"):
         run(TABLE, forecast_at=at)
+
+
+@pytest.mark.parametrize("method", ["decay", "mixed-effects"])
+@pytest.mark.parametrize(("hours", "warned"), [(900, False), (1600, True)])
+def test_forecast_far_beyond_the_test_on_one_path_law_is_warned_of(method, hours, warned):
+    result = analyse(method, readings(110, noise=0.002), forecast_at=hours, resamples=200)
+    assert ("forecast-extrapolation" in {warning.code for warning in result.warnings}) == warned
