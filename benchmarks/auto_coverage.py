@@ -54,7 +54,8 @@ def simulate(law: str, design: str, rng: np.random.Generator) -> tuple[Panel, Fl
     sigma, pace = rng.uniform(0.1, 0.35) / family.standard_deviation, reaches(rng.uniform(0.75, 0.9)) / ages.max()
     paces = pace * np.exp(-sigma * family.quantile(rng.uniform(size=lamps)))
     flux = curve(paces[:, None] * ages).clip(0.1) + rng.normal(0, rng.uniform(0.002, 0.008), hours.shape)
-    panel = Panel(hours, 1 - flux / flux[:, :1], hours >= 0, np.full(lamps, 0.3), group, clock, -1)
+    given = np.full(clock.levels.shape[1], np.nan)
+    panel = Panel(hours, 1 - flux / flux[:, :1], hours >= 0, np.full(lamps, 0.3), group, clock, -1, given)
     return panel, reaches(0.7) / pace * np.exp(sigma * family.quantile(SHARES))
 
 

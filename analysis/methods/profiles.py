@@ -107,7 +107,9 @@ def varying(stages: Sequence[Stage], columns: Iterable[str] = STRESSES) -> list[
     return [name for name in columns if len({stage.stresses[name] for stage in stages if name in stage.stresses}) > 1]
 
 
-def stress_model(stages: Sequence[Stage], use: Mapping[str, float]) -> tuple[StressModel, list[Caution]]:
+def stress_model(
+    stages: Sequence[Stage], use: Mapping[str, float], activation_energy_ev: float | None = None
+) -> tuple[StressModel, list[Caution]]:
     changing = varying(stages)
     if changing and not use:
         example = next((name for name in TEMPERATURES if name in changing), changing[0])
@@ -116,11 +118,20 @@ def stress_model(stages: Sequence[Stage], use: Mapping[str, float]) -> tuple[Str
             f'set the use condition (option "use"), for example its {example}.'
         )
     use, cautions = one_temperature(stages, use)
+    fixed = fixed_activation_energy(use, activation_energy_ev)
     for name in use:
-        _check_stress(stages, name, use[name], changing)
-    model = StressModel(use, tuple(name for name in use if name in changing))
+        _check_stress(stages, name, use[name], [*changing, *fixed])
+    model = StressModel(use, tuple(name for name in use if name in changing or name in fixed), fixed)
     require_separable(model, stages)
     return model, cautions + unused_stresses(stages, model, changing)
+
+
+def fixed_activation_energy(terms: Iterable[str], activation_energy_ev: float | None) -> dict[str, float]:
+    if activation_energy_ev is None:
+        return {}
+    if not (heat := [term for term in terms if TRANSFORMS[term] is ARRHENIUS]):
+        raise DataError("A fixed activation energy needs a temperature in the use condition. Add one.")
+    return {heat[0]: activation_energy_ev}
 
 
 def require_separable(model: StressModel, stages: Sequence[Stage]) -> None:
@@ -160,10 +171,12 @@ def _check_stress(stages: Sequence[Stage], name: str, wanted: float, changing: S
     tested = stages[0].stresses[name]
     if name not in changing and tested != wanted:
         kind = "temperature" if TRANSFORMS[name] is ARRHENIUS else label
+        known = ' The method auto also takes a known activation energy (option "activation_energy_ev").'
         raise DataError(
             f"There are readings at only one {kind} so far ({condition({name: tested})}), and carrying life to "
             f"{stress_values({name: wanted})} needs at least two. Add readings from a stage or group at a second "
             f"{kind}, or run decay without {name} in the use condition for the life at {stress_values({name: tested})}."
+            f"{known if TRANSFORMS[name] is ARRHENIUS else ''}"
         )
 
 

@@ -53,12 +53,12 @@ class Model:
     @cached_property
     def free(self) -> Flags:
         clocked = self.law.has_pace or self.panel.stepped.any()
-        return np.array([self.law.bends is not None, *[clocked] * len(self.panel.spans)])
+        return np.array([self.law.bends is not None, *(np.isnan(self.panel.given) & clocked)])
 
     @cached_property
     def freedom(self) -> int:
         within = (self.used.sum(axis=1) - self.law.coefficients).clip(0).sum()
-        return int(within - self.free[0] - self.panel.stepped.sum())
+        return int(within - self.free[0] - (self.panel.stepped & self.free[1:]).sum())
 
     @cached_property
     def possible(self) -> bool:
@@ -72,7 +72,7 @@ class Model:
         return values * weights * self.used, weights * self.used
 
     def slopes(self, shared: Floats) -> Floats:
-        return shared[..., 1:] / self.panel.spans
+        return np.where(np.isnan(self.panel.given), shared[..., 1:] / self.panel.spans, self.panel.given)
 
     def ages(self, shared: Floats, clock: Clock) -> Floats:
         slopes = self.slopes(shared)

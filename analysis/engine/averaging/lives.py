@@ -64,9 +64,9 @@ def _lives(fit: LawFit, distribution: Distribution, shared: Floats, paths: Paths
     """The clock gives the slopes of the stresses that were stepped; the lamps' lives give the others."""
     panel = fit.model.panel
     ages, failed, level = lamp_ages(fit, shared, paths)
-    found = fit_lives(distribution, ages, np.where(failed, ages, np.inf), covariates=panel.stress[:, ~panel.stepped])
+    found = fit_lives(distribution, ages, np.where(failed, ages, np.inf), covariates=panel.stress[:, panel.compared])
     slopes = fit.model.slopes(shared)
-    slopes[:, ~panel.stepped] += found.parameters[:, 1:-1]
+    slopes[:, panel.compared] += found.parameters[:, 1:-1]
     exists = found.exists & (failed.sum(axis=1) >= max(LEAST_CROSSING, found.parameters.shape[1]))
     lives = np.column_stack([found.parameters[:, 0], slopes, found.parameters[:, -1], 1 - level.mean(axis=1)])
     lives[~exists] = [*[np.nan] * (lives.shape[1] - 1), 0]
@@ -95,7 +95,7 @@ def average_lives(
     errors = _sampling_errors(panel, distribution, resamples, rng) * np.array(inflation)[:, None]
     drawn = np.vstack(draws)
     drawn[:, -2] *= np.exp(-errors[:, -1])
-    drawn[:, np.flatnonzero(np.append(True, ~panel.stepped))] -= drawn[:, -2:-1] * errors[:, :-1]
+    drawn[:, np.flatnonzero(np.append(True, panel.compared))] -= drawn[:, -2:-1] * errors[:, :-1]
     return Lives(_middle(by_law, weights, distribution), drawn, by_law)
 
 
@@ -110,7 +110,7 @@ def _with_group_noise(fit: LawFit, paths: Paths, rng: np.random.Generator) -> Pa
 
 def _sampling_errors(panel: Panel, distribution: Distribution, resamples: int, rng: np.random.Generator) -> Floats:
     """Errors of the line, in sigmas, and of ln(sigma), had other lamps been chosen. They are the same for any law."""
-    stress = panel.stress[:, ~panel.stepped]
+    stress = panel.stress[:, panel.compared]
     # With many lamps the errors only shrink with the root of their number, so fewer stand in for them.
     kept = np.lexsort([panel.group, *stress.T])[:: -(-len(stress) // MAX_SIMULATED_LAMPS)]
     if np.linalg.matrix_rank(np.column_stack([np.ones(len(kept)), stress[kept]])) <= stress.shape[1]:

@@ -15,7 +15,7 @@ class Panel:
     """`hours`, `loss` and `read` are (lamp, reading), padded where `read` is false. The first column is 0 h.
 
     `loss` grows from 0 to the lamp's `limit`. `sign` is as `laws_for` takes it. The clock's covariates are measured
-    from the use condition, and `group` counts from 0.
+    from the use condition, and `group` counts from 0. `given` is each covariate's slope, or NaN to estimate it.
     """
 
     hours: Floats
@@ -25,6 +25,7 @@ class Panel:
     group: Indices
     clock: Clock
     sign: int
+    given: Floats
 
     def until(self, hours: Floats) -> "Panel":
         """What was known when each lamp had run its `hours`."""
@@ -63,6 +64,11 @@ class Panel:
         """For each covariate, whether it has changed for some lamp."""
         away = np.abs(self.clock.levels - self.stress[:, None])
         return (away * (self.clock.spent[self.last] > 0)[..., None]).max(axis=(0, 1)) > 1e-9
+
+    @cached_property
+    def compared(self) -> Flags:
+        """For each covariate, whether its slope comes from comparing the lives of lamps at different levels."""
+        return ~self.stepped & np.isnan(self.given)
 
     @cached_property
     def spans(self) -> Floats:

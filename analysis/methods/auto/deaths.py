@@ -34,7 +34,7 @@ def outright_limit(dataset: Dataset, decay: Finding, options: AutoOptions) -> Li
     stress = clock.spent[:, 1] @ clock.levels / hours[:, 1:]
     own_stress = (
         died.sum() >= DEATHS_FOR_STRESS
-        and not decay.weighing.panel.stepped.any()
+        and decay.weighing.panel.compared.all()
         and np.linalg.matrix_rank(stress[died] - stress[died][0], tol=1e-9) == len(model.names) > 0
     )
     slopes, covariates = decay.lives.best[1:-2] * (not own_stress), stress if own_stress else stress[:, :0]

@@ -13,7 +13,7 @@ from analysis.engine.distributions import DISTRIBUTIONS, Floats
 from analysis.engine.stresses import TRANSFORMS
 from analysis.methods.answer import build_drawn_result
 from analysis.methods.auto import outlook
-from analysis.methods.auto.explanation import about_laws, about_medians, candidates_block, reason
+from analysis.methods.auto.explanation import about_given, about_laws, about_medians, candidates_block, reason
 from analysis.methods.auto.lamps import LampLives
 from analysis.methods.auto.options import AutoOptions
 from analysis.methods.auto.weighing import Weighing
@@ -56,7 +56,8 @@ def find(dataset: Dataset, weighing: Weighing, options: AutoOptions) -> Finding:
     blocks = lamps.blocks(best, distribution)
     levels, sizes = [stage["stresses"] for stage in blocks["stages"]], [stage["lamps"] for stage in blocks["stages"]]
     interval_method = INTERVAL_METHOD
-    shifts = temperature_shifts(best[:-2], np.ones(len(best) - 2, bool), model, levels, sizes, options)
+    estimated = np.append(True, np.isnan(weighing.panel.given))
+    shifts = temperature_shifts(best[:-2], estimated, model, levels, sizes, options)
     if shifts is not None:
         lives = replace(lives, draws=lives.draws - np.pad(shifts, ((0, 0), (0, 2))))
         interval_method += f", with temperatures uncertain by {options.temperature_uncertainty_k:g} K"
@@ -70,6 +71,7 @@ def find(dataset: Dataset, weighing: Weighing, options: AutoOptions) -> Finding:
         *about_laws(weighing, options),
         *about_medians(weighing, medians),
         *about_model(line, levels),
+        *about_given(weighing),
         *_about_lamps(lamps),
         *unforeseen,
         *doubts,
@@ -173,6 +175,7 @@ def _parameters(lives: Lives, weighing: Weighing, options: AutoOptions) -> dict[
     columns[distribution.spread] = 1 / rows[:, -2] if distribution.spread == "shape" else rows[:, -2]
     columns["scale"] = np.where(rows[:, 0] < MAX_LOG_LIFE, np.exp(rows[:, 0].clip(max=MAX_LOG_LIFE)), np.inf)
     found = {name: drawn_estimate(row[0], row[~np.isnan(row)], options.confidence) for name, row in columns.items()}
+    found |= {TRANSFORMS[name].coefficient: Estimate(value) for name, value in weighing.model.fixed.items()}
     return found | ({} if distribution.sigma is None else {distribution.spread: Estimate(distribution.sigma)})
 
 

@@ -136,3 +136,14 @@ def about_medians(weighing: Weighing, medians: Floats) -> Iterator[Caution]:
             f"The readings cannot yet tell apart path laws whose B50 runs from {lifetime(plausible.min())} to "
             f"{longest}. The interval allows for that. A longer test narrows it; more lamps hardly do.",
         )
+
+
+def about_given(weighing: Weighing) -> Iterator[Caution]:
+    for name, given_ev in weighing.model.fixed.items():
+        distance = weighing.panel.stress[:, weighing.model.names.index(name)].mean()
+        if (change := np.expm1(0.1 * abs(distance))) > 0.01:
+            yield Caution(
+                "activation-energy-assumed",
+                f"The activation energy, {given_ev:g} eV, was given and not measured, and the intervals do not allow "
+                f"for its error. Each 0.1 eV changes the life by a factor of about {1 + change:.2f}.",
+            )

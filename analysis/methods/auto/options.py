@@ -21,6 +21,13 @@ class AutoOptions(ForecastOptions, DegradationOptions):
         description="Further limits at which a lamp fails, such as delta_uv>=0.007; power_w<=8. If empty, the "
         "study's; write none for none.",
     )
+    activation_energy_ev: float | None = Field(
+        None,
+        ge=0,
+        le=5,
+        title="Fixed activation energy (eV)",
+        description="A known value, not estimated. It lets a test at one temperature be carried to use.",
+    )
 
     # The draws that average the laws are the interval method.
     interval: ClassVar[str] = "auto"  # type: ignore[misc]

@@ -7,10 +7,11 @@ import numpy as np
 from analysis.engine.averaging.panel import Panel
 from analysis.engine.distributions import Floats
 from analysis.methods.clocks import StudyClock
+from analysis.methods.profiles import StressModel
 from analysis.methods.traces import Trace
 
 
-def panel_of(traces: Sequence[Trace], clock: StudyClock) -> tuple[Panel, Floats]:
+def panel_of(traces: Sequence[Trace], clock: StudyClock, model: StressModel) -> tuple[Panel, Floats]:
     """Also gives, for each lamp, the change in its reading that a loss of 1 stands for."""
     in_ratios = all(trace.has_ratios for trace in traces)
     limits = np.array([trace.limit for trace in traces])
@@ -28,5 +29,6 @@ def panel_of(traces: Sequence[Trace], clock: StudyClock) -> tuple[Panel, Floats]
         group=np.unique(groups, return_inverse=True)[1],
         clock=clock.at(groups, hours),
         sign=traces[0].sign if in_ratios else 0,
+        given=np.array([model.fixed.get(name, np.nan) for name in model.names]),
     )
     return panel, units

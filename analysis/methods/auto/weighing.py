@@ -68,13 +68,13 @@ def weigh(dataset: Dataset, criterion: Criterion, options: AutoOptions, report: 
         cautions.append(Caution("no-readings", message))
     stages = stages_begun(dataset, traces)
     try:
-        model, doubts = stress_model(stages, options.use)
+        model, doubts = stress_model(stages, options.use, options.activation_energy_ev)
     except DataError as error:
         if not options.forecast_at:
             raise
         model, doubts, obstacle = _as_tested(stages), [], obstacle or str(error)
     clock = StudyClock.of(dataset, stages, model)
-    panel, units = panel_of(traces, clock)
+    panel, units = panel_of(traces, clock, model)
     candidates = weigh_laws(panel, report)
     return Weighing(
         criterion, traces, everyone, stages, model, clock, panel, units, candidates, cautions + doubts, obstacle

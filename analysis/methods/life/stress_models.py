@@ -7,7 +7,15 @@ from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
 from analysis.methods.display import condition
 from analysis.methods.life.options import CYCLING, FailureOptions
 from analysis.methods.life.shared_profile import share_one_profile
-from analysis.methods.profiles import Stage, StressModel, one_temperature, require_separable, unused_stresses, varying
+from analysis.methods.profiles import (
+    Stage,
+    StressModel,
+    fixed_activation_energy,
+    one_temperature,
+    require_separable,
+    unused_stresses,
+    varying,
+)
 from analysis.methods.result import Caution
 from labtests.tables.columns import CONDITIONS, STRESSES, TEMPERATURES
 from labtests.tables.errors import DataError
@@ -50,11 +58,7 @@ def choose_model(stages: Sequence[Stage], options: FailureOptions) -> tuple[Stre
     name = law_name(options)
     law = LAWS[name] if name else Law("", ())
     terms = _terms(law, use)
-    fixed = dict(law.fixed)
-    if options.activation_energy_ev is not None:
-        if not (heat := [term for term in terms if TRANSFORMS[term] is ARRHENIUS]):
-            raise DataError("A fixed activation energy needs a temperature in the use condition. Add one.")
-        fixed[heat[0]] = options.activation_energy_ev
+    fixed = law.fixed | fixed_activation_energy(terms, options.activation_energy_ev)
     if not use:
         return StressModel({}), list(_as_tested(stages))
     _require_recorded(stages, use, [*terms, *law.fixed])
