@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from analysis.methods.auto.options import AutoOptions, written
-from analysis.methods.auto.routes import route
 from analysis.methods.base import Method, Options
 from analysis.methods.catalogue import get_method
 from analysis.methods.criterion import LUMEN_COLUMNS
 from analysis.methods.cutoff.earlier import suited_method
 from analysis.methods.display import condition
 from analysis.methods.result import Caution
+from analysis.methods.routing import method_without_paths
 from labtests.models import FailureCriterion
 from labtests.tables.columns import STAGE_KEYS, TEMPERATURES
 from labtests.tables.dataset import Dataset
@@ -43,7 +43,7 @@ def plan(
     options = dict(given)
     # Both `cutoff` and `auto` may leave the fitting to another method, whose needs then count.
     asked = options.get("base_method") or (suited_method(dataset) if method.name == "cutoff" else method.name)
-    fitting = (route(dataset) if asked == "auto" else None) or asked
+    fitting = (method_without_paths(dataset) if asked == "auto" else None) or asked
     cautions: list[Caution] = []
     if "use" in takes and not options.get("use") and use:
         # Cycling works on the gap between temperatures, so it needs them all.

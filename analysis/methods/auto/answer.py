@@ -9,12 +9,13 @@ from analysis.methods.auto.deaths import outright_limit
 from analysis.methods.auto.degradation import Finding, find
 from analysis.methods.auto.limits import OVERALL, Limit, first_of, limits_block
 from analysis.methods.auto.options import AutoOptions
-from analysis.methods.auto.routes import handed_over, route
+from analysis.methods.auto.routes import handed_over
 from analysis.methods.auto.weighing import weigh
 from analysis.methods.base import OptionError, Progress
 from analysis.methods.criterion import choose_criterion
 from analysis.methods.life.lives import failures_in, read_lives
 from analysis.methods.result import Caution, Result
+from analysis.methods.routing import method_without_paths
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
@@ -23,7 +24,7 @@ _NAMED_SHARE = 0.25
 
 
 def run(dataset: Dataset, options: AutoOptions, progress: Progress) -> Result:
-    if name := route(dataset):
+    if name := method_without_paths(dataset):
         return handed_over(name, dataset, options, progress)
     findings, refusals = _each_criterion(dataset, options, progress)
     missed = [

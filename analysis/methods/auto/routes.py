@@ -8,6 +8,7 @@ from analysis.methods.base import OptionError, Progress
 from analysis.methods.catalogue import get_method
 from analysis.methods.criterion import LUMEN_COLUMNS
 from analysis.methods.result import Caution, Result
+from analysis.methods.routing import method_without_paths
 from labtests.tables.dataset import Dataset
 
 _REASONS = {
@@ -16,18 +17,9 @@ _REASONS = {
 }
 
 
-def route(dataset: Dataset) -> str | None:
-    """The method that takes over, if any."""
-    readings = dataset.readings
-    if "cycles" in readings and readings["hours"].isna().any():
-        return "cycling"
-    # Initial readings alone show no decay.
-    return "life" if len(dataset.failures) and not (readings["hours"] != 0).any() else None
-
-
 def handed_over(name: str, dataset: Dataset, options: AutoOptions, progress: Progress, reason: str = "") -> Result:
     method, reason = get_method(name), reason or _REASONS[name]
-    if options.forecast_at and route(dataset):
+    if options.forecast_at and method_without_paths(dataset):
         raise OptionError(
             {"forecast_at": "A forecast needs readings timed in hours, and this test has none after 0 h."}
         )
@@ -47,6 +39,8 @@ def handed_over(name: str, dataset: Dataset, options: AutoOptions, progress: Pro
         cautions.append(Caution("criterion-not-covered", f"This result does not cover the limit on {names}."))
     if options.temperature_uncertainty_k and "temperature_uncertainty_k" not in taken:
         cautions.append(Caution("option-not-used", f"The method {name} takes no temperature uncertainty."))
+    if options.activation_energy_ev is not None and "activation_energy_ev" not in taken:
+        cautions.append(Caution("option-not-used", f"The method {name} takes no fixed activation energy."))
     return replace(
         result,
         method="auto",

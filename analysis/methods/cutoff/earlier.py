@@ -5,6 +5,7 @@ import pandas as pd
 
 from analysis.engine.distributions import Floats
 from analysis.methods.baselines import CHROMATICITY, COLOUR_SHIFT
+from analysis.methods.routing import method_without_paths
 from labtests.tables.columns import STRESSES
 from labtests.tables.dataset import Dataset
 
@@ -13,11 +14,8 @@ DEFAULT_CUTOFFS = 8
 
 def suited_method(dataset: Dataset) -> str:
     """The plainest method for this design: it is run many times, so it should be quick."""
-    readings = dataset.readings
-    if "cycles" in readings and readings["hours"].isna().any():
-        return "cycling"
-    if len(dataset.failures) and not (readings["hours"] != 0).any():
-        return "life"
+    if name := method_without_paths(dataset):
+        return name
     if dataset.stages.reindex(columns=["group", *STRESSES]).drop_duplicates()["group"].duplicated().any():
         return "step-stress"
     colour_only = dataset.quantities and set(dataset.quantities) <= {COLOUR_SHIFT, *CHROMATICITY}
