@@ -102,7 +102,7 @@ def _maximum(design: Design, rows: Rows, options: FailureOptions) -> Fit:
 
 def why_not(reason: str, design: Design, rows: Rows, options: FailureOptions) -> str:
     spread = "sigma" if options.distribution == "lognormal" else "shape"
-    offers = [] if known_sigma(options) else [f'a fixed {spread} (option "{spread}")']
+    offers = [] if known_sigma(options) else [f'a fixed {spread} (option "{spread}" of the method life)']
     if design.model.has_free_temperature:
         offers.append('a fixed activation energy (option "activation_energy_ev")')
     if reason == "no-failures":

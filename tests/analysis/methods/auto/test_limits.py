@@ -11,6 +11,7 @@ from analysis.methods.base import OptionError
 from analysis.methods.tables import tables_for
 from analysis.runs.digest import digest_of_result
 from analysis.verdict import Claim, judge
+from labtests.tables.errors import DataError
 from tests.analysis.methods.lamps import EXAMPLES, LIVES_IN_USE_H, USE, acceleration, codes, message, readings, weibull
 
 
@@ -103,3 +104,8 @@ def test_cycles_alone_go_to_cycling_with_the_limit_on_esr():
     table = pd.DataFrame({"lamp": "A", "cycles": cycles, "maintenance": 0.7 ** (cycles / 9000)})
     result = auto(table.assign(esr_ohm=0.1 * 2 ** (cycles / 2000)), other_criteria="esr_ohm>=0.4")
     assert (result.time_unit, result.life["B50"].estimate) == ("cycles", pytest.approx(4000))
+
+
+def test_refusal_says_which_method_takes_the_option_that_it_offers():
+    with pytest.raises(DataError, match='"shape" of the method life'):
+        auto(pd.DataFrame({"last_ok": [1000], "failed_by": [None], "count": [10]}))
