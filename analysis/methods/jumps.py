@@ -49,7 +49,7 @@ def _jumps(lamps: Sequence[Trace]) -> Iterator[str]:
     # Past the threshold the paths part ways, and no longer decide a life.
     jumped = (departures > np.maximum(_JUMP_FACTOR * usual, _LEAST_JUMP)) & (progress - steps < 1)
     hours = np.append(0, lamps[0].hours)
-    for row in np.flatnonzero(jumped.any(axis=1)):
+    for row in np.flatnonzero(jumped.any(axis=1)).tolist():
         step = jumped[row].argmax()
         yield f"lamp {lamps[row].lamp} between {hours[step]:,.10g} and {hours[step + 1]:,.10g} h"
 
