@@ -76,4 +76,4 @@ class Dataset:
     @classmethod
     def _from_dict(cls, stored: dict[str, Any]) -> "Dataset":
         tables = {name: typed(pd.DataFrame(stored[name], dtype=object)) for name in ("readings", "failures", "stages")}
-        return cls(**tables, reference=stored["reference"] and cls._from_dict(stored["reference"]))
+        return cls(**tables, notes=(), reference=stored["reference"] and cls._from_dict(stored["reference"]))

@@ -12,7 +12,7 @@ from labtests.tables.errors import Problem, TableError
 from labtests.tables.findings import Findings
 from labtests.tables.grid import Grid, distinct, trimmed
 from labtests.tables.heading import SEARCHED_ROWS, find_heading
-from labtests.tables.limits import check_cells
+from labtests.tables.limits import MAX_VALUES, check_cells, check_values
 from labtests.tables.options import ReadOptions
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
@@ -24,13 +24,14 @@ def text_grid(text: str, options: ReadOptions, found: Findings) -> Grid:
     # Excel's hint, which it does not show as a row.
     declared = re.match(r'"?sep=([,;\t|])"?[,;\t]*(\r\n|\r|\n)', text, re.IGNORECASE)
     text = text[declared.end() :] if declared else text
-    name = options.delimiter or next(
-        (name for name in _DELIMITERS if declared and _DELIMITERS[name] == declared[1]), ""
-    )
-    name = name or _likeliest(text[:200_000], options)
+    hinted = {sign: name for name, sign in _DELIMITERS.items()}[declared[1]] if declared else ""
+    name: str = options.delimiter or hinted or _likeliest(text[:200_000], options)
     found.note(f"Cells are separated by a {name}.")
     delimiter = _DELIMITERS[name]
-    check_cells(max(text.count("\n"), text.count("\r")) + (text.count(delimiter) if name != "space" else 0))
+    lines = max(text.count("\n"), text.count("\r"))
+    if lines > MAX_VALUES + SEARCHED_ROWS:  # too many to wait for, unless they are blank
+        check_values(re.subn(r"[0-9][^\r\n]*", "", text)[1])
+    check_cells(lines + (text.count(delimiter) if name != "space" else 0))
     return _grid(_records(text, delimiter, strict=True), delimiter)
 
 

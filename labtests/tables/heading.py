@@ -152,7 +152,8 @@ def _wide_layout(grid: Grid, body: int, headers: list[str], names: set[str], opt
         return "wide" if len(times) > 1 else None
     if len(times) > 1 or (times and "lamp" in names and times[0][1].has_unit):
         numbered_across = _counts_up([header for header, _ in times])
-        if any(readout.has_unit for _, readout in times) and not all(re.match(r"\D\d+$", text) for text, _ in times):
+        # H12 or T3 is as likely a serial as a time.
+        if any(readout.has_unit and not re.fullmatch(r"\D[ _-]?\d+", text) for text, readout in times):
             return "wide"
         if "lamp" in names:
             return "" if numbered_across and timed_down and "0" in stamps and not _counts_up(stamps) else "wide"

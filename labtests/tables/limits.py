@@ -21,7 +21,7 @@ def check_unpacked(size: int) -> None:
 
 def check_values(count: int) -> None:
     if count > MAX_VALUES:
-        raise TableError([Problem(f"The file has {count:,} values, and the limit is {MAX_VALUES:,}. {_SPLIT}")])
+        raise TableError([Problem(f"The file has more than {MAX_VALUES:,} values. {_SPLIT}")])
 
 
 def check_cells(count: int) -> None:

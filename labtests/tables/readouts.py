@@ -23,7 +23,7 @@ class Readout:
     has_unit: bool = False
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def readout_of(header: str) -> Readout | None:
     if len(header) > 120:
         return None

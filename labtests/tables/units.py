@@ -47,7 +47,7 @@ UNITS: dict[str, dict[str, Unit]] = {
     **dict.fromkeys(("voltage_v", "forward_v"), _VOLTS),
     **dict.fromkeys(("on_min", "off_min"), _MINUTES),
     "cycles": _spelt({"cycles cycle cyc n": SAME}),
-    "rh_pct": _PERCENT | _spelt({"pctrh rh": SAME}),
+    "rh_pct": _PERCENT | _spelt({"pctrh rh": SAME, "fraction": Unit("fractions", 100)}),
     "current_ma": _spelt({"ma": SAME, "a amp amps": Unit("A", 1000)}),
     "flux_lm": _spelt({"lm lumen lumens": SAME, "klm": Unit("klm", 1000), "mlm": Unit("mlm", 0.001)}),
     "maintenance": _PERCENT | _spelt({"fraction ratio": SAME}),

@@ -79,7 +79,7 @@ def lamp_rows(
     """The rows that are lamps, and those that give something for each readout, such as its stress."""
     labels, values = who.cells.copy(), sheet.cells[:, places]
     unfit = labels == ""
-    for down in np.flatnonzero(unfit):
+    for down in np.flatnonzero(unfit).tolist():
         labels[down] = next((cell for cell in sheet.cells[down] if may_name_a_summary(cell)), "")
     namer = Namer(Kind.READINGS, sheet.body.header_row if sheet.transposed else None, context, takes_unknown=False)
     lamps, downs = np.ones(len(labels), bool), {}

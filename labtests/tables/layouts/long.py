@@ -28,13 +28,15 @@ def long_extract(body: Body, announced: str, context: Context) -> Extract:
         # A merged serial or stress holds for all its rows. A merged reading was measured once.
         cells = body.merged if meaning and not is_quantity(meaning.name) else body.cells
         namer.add(header, cells[:, place], unnamed=place in body.unnamed, rows=body.rows)
+    if {"status", "censored"} <= namer.fields.keys():
+        _refuse_tallies(namer.fields["status"], namer.fields["censored"], body.rows, context)
     _drop_spares(namer, kind)
     namer.report()
     fields = namer.fields
-    if cause := lacking(kind, fields):
+    if lack := lacking(kind, fields):
         if namer.unsettled:
             raise Unanswered
-        raise TableError([Problem(cause, body.header_row)])
+        raise TableError([Problem(lack, body.header_row)])
     wanted = ~_summaries(body, fields, kind, context)
     if not wanted.any():
         cause = "Every row is a summary. Give the lamps' own rows, or group and count columns for averages."
@@ -55,11 +57,19 @@ def _kind(body: Body, announced: Kind, meanings: list[Meaning | None]) -> Kind:
     return announced
 
 
+def _refuse_tallies(failed: Field, survived: Field, rows: np.ndarray, context: Context) -> None:
+    """Columns "Failed" and "Suspended" may count lamps, and would then lose some if read as one status."""
+    cause = "This row seems to count lamps. Give failed and surviving lamps a row each, with a status and a count."
+    for row, one, other in zip(rows, failed.cells, survived.cells, strict=True):
+        if one.isdecimal() and other.isdecimal() and {one, other} != {"0", "1"}:
+            context.refuse(cause, row, survived.header)
+
+
 def _drop_spares(namer: Namer, kind: Kind) -> None:
     """Of several ways to tell the time, the most direct one counts."""
     fields = namer.fields
     if kind == Kind.FAILURES:
-        ways = [name for name in ("last_ok", "life", "hours", "cycles", "date") if name in fields]
+        ways: list[str] = [name for name in ("last_ok", "life", "hours", "cycles", "date") if name in fields]
         for name in ways[1:]:
             namer.drop(name, f'"{fields[ways[0]].header}" gives the time')
         for name in ("status", "censored") if "last_ok" in fields else ("censored",) * ("status" in fields):

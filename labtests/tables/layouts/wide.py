@@ -12,7 +12,7 @@ from labtests.tables.headers import Kind, is_quantity
 from labtests.tables.layouts.axes import lamp_rows, readout_columns
 from labtests.tables.layouts.body import Body
 from labtests.tables.layouts.upright import Sheet, upright
-from labtests.tables.limits import check_cells
+from labtests.tables.limits import check_cells, check_values
 from labtests.tables.options import IGNORE
 from labtests.tables.readouts import Readout
 from labtests.tables.units import SAME, UNITS
@@ -36,6 +36,7 @@ def wide_extract(body: Body, transposed: bool, context: Context) -> Extract:
     if len(clocks) > 1:
         raise TableError([Problem("Some readouts are in hours and others in cycles. Use one.", body.header_row)])
     clock = clocks.pop()
+    check_values(int((sheet.cells[lamps][:, list(readouts)] != "").sum()))
     slots = _slots(sheet, readouts, context)
     check_cells(len(lamps) * len(slots) * len({name for slot in slots.values() for name in slot}))
     firsts = [next(iter(slot.values())) for slot in slots.values()]

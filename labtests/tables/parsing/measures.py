@@ -76,6 +76,8 @@ def _without_unit(draft: Draft, name: str, values: np.ndarray) -> None:
     header, choices = draft.fields[name].header, {}
     if name == "current_ma":
         choices = {"current_ma": "Milliamperes", "current (A)": "Amperes"} if np.nanmin(values) < 20 else {}
+    elif name == "rh_pct" and 0 < np.nanmax(values) <= 1:
+        choices = {name: "Percent", "humidity (fraction)": "A fraction"}
     elif name in TEMPERATURES and np.nanmin(values) > _HOTTEST_C:
         choices = {name: "Degrees Celsius", f"{name.removesuffix('_c')} (K)": "Kelvin"}
     if choices:

@@ -29,7 +29,7 @@ def to_hours(draft: Draft, names: list[str]) -> None:
     options = draft.options
     columns = {name: distinct(draft.fields[name].cells) for name in names}
     proven, doubtful = date_orders(text for _, texts in columns.values() for text in texts)
-    order = options.date_order or min(proven, default="" if doubtful else "day-first")
+    order: str = options.date_order or (min(proven) if proven else "" if doubtful else "day-first")
     if not order:
         name = next(name for name in names if doubtful in columns[name][1])
         cause = f"{quoted(doubtful)} could have the day or the month first, and no other date settles it."

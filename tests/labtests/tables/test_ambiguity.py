@@ -173,5 +173,9 @@ def test_missing_or_foreign_status_is_no_survivor(look, status):
     assert [problem.row for problem in look(f"time,status\n1,F\n2,S\n3,{status}").problems] == [4]
 
 
+def test_tallies_of_failed_and_suspended_are_not_read_as_a_status(look):
+    assert [problem.row for problem in look("Time,Failed,Suspended\n100,1,0\n500,0,9").problems] == [3]
+
+
 def test_status_beside_readings_does_not_make_them_failures(column):
     assert column("lamp,hours,drop_db,status\nA,0,0,ok\nA,5,-0.1,ok", "drop_db") == [0, -0.1]

@@ -46,6 +46,7 @@ def test_time_becomes_hours(column, header, hours):
         ("Temperature (K)", "358.15", "case_c", "case_c", 85),
         ("Tj", "358.15", "junction (K)", "junction_c", 85),
         ("Current", "0.35", "current (A)", "current_ma", 350),
+        ("Humidity", "0.85", "humidity (fraction)", "rh_pct", 85),
         ("Flux (mW)", "410", "flux_mw", "flux_mw", 410),
         ("Board temp (°C)", "70", "case_c", "case_c", 70),
     ],

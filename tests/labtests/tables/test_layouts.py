@@ -94,6 +94,10 @@ def test_layout_that_could_be_either_is_asked_about(look, column):
     assert column(text, "hours", layout="transposed") == [300, 500, 300, 500]
 
 
+def test_serial_that_looks_like_a_time_does_not_turn_the_table(column):
+    assert column("Hours,007,H12\n0,1,1\n500,0.9,0.8", "lamp") == ["007", "007", "H12", "H12"]
+
+
 def test_stress_is_never_taken_for_the_serials(look):
     assert "names the lamps" in look("case_c,0,500\n85,1,0.9\n105,1,0.8").problems[0].message
 

@@ -33,8 +33,10 @@ def test_one_missed_readout_or_a_named_group_needs_no_warning():
 
 
 def test_import_page_shows_the_warning(client_as):
-    fields = {"code": "S", "title": "S", "file": SimpleUploadedFile("flat.csv", flat(missed=(100, 200)))}
-    assert "(lamp L3)" in client_as("engineer").post("/studies/upload/", fields, follow=True).text
+    client, file = client_as("engineer"), SimpleUploadedFile("flat.csv", flat(missed=(100, 200)))
+    preview = client.post("/studies/upload/", {"file": file}, follow=True)
+    fields = {"code": "S", "title": "S", "action": "import"}
+    assert "(lamp L3)" in client.post(preview.request["PATH_INFO"], fields, follow=True).text
 
 
 def test_rest_import_answers_with_the_warning(api_as):

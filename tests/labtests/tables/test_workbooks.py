@@ -92,7 +92,7 @@ def test_sheet_that_only_declares_a_vast_extent_is_read(column):
     ("limit", "content", "cause"),
     [
         ("MAX_UNPACKED_BYTES", xlsx({"Data": PLAIN}), "unpacks"),
-        ("MAX_VALUES", b"Lamp,0,5\nA,1,0.9\nB,1,0.9", "has 4 values"),
+        ("MAX_VALUES", b"Lamp,0,5\nA,1,0.9\nB,1,0.9", "more than 3 values"),
         ("MAX_CELLS", b"lamp,hours,flux_lm\nA,0,800", "spans"),
     ],
     ids=["unpacked", "values", "cells"],
