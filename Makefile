@@ -28,5 +28,6 @@ lint: .venv/.dev-installed
 	touch $@
 
 .venv/.dev-installed: .venv/.site-installed
+	$(INSTALL) setuptools
 	$(INSTALL) --no-build-isolation --editable '.[dev]'
 	touch $@
