@@ -27,9 +27,7 @@ def lifetime(value: float, time_unit: str = "hours") -> str:
 
 def condition(stresses: Mapping[str, float]) -> str:
     """Stresses in words: "junction temperature 59 °C"."""
-    return ", ".join(
-        f"{TERMS[name].label.lower()} {value:g} {TERMS[name].unit}" for name, value in stresses.items()
-    )
+    return ", ".join(f"{TERMS[name].label.lower()} {value:g} {TERMS[name].unit}" for name, value in stresses.items())
 
 
 def counted(number: int, noun: str) -> str:
