@@ -8,8 +8,10 @@ too few lamps carry the scores, they come from the location-scale structure (DiC
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from analysis.engine.distributions import Family, Flags, Floats
 from analysis.engine.fit import Fit
@@ -135,7 +137,7 @@ class Profile:
         return value.reshape(len(point), -1), gradient.reshape(len(point), len(scores), -1)
 
     def _likelihood(self, rows: Floats, count: Floats | None = None) -> Likelihood:
-        def each(array: Floats | Flags) -> Floats:
+        def each(array: NDArray[Any]) -> NDArray[Any]:
             return np.tile(array, (len(rows), 1))
 
         count = each(self.count) if count is None else count
@@ -152,7 +154,7 @@ class Profile:
     @cached_property
     def _common_shift(self) -> Floats:
         """The coefficients that lower every lamp's z by 1."""
-        return np.linalg.pinv(self.axes)[:, 0]
+        return np.linalg.pinv(self.axes)[:, 0].astype(float)
 
     @cached_property
     def _peak(self) -> tuple[float, Floats]:
