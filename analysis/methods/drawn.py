@@ -24,8 +24,8 @@ class DrawnOptions(DegradationOptions):
     They still serve the reference lamps, whose lives are fitted as `decay` fits them.
     """
 
-    distribution: ClassVar[str] = "weibull"  # type: ignore[assignment,misc]
-    interval: ClassVar[str] = "auto"  # type: ignore[assignment,misc]
+    distribution: ClassVar[str] = "weibull"  # type: ignore[misc]
+    interval: ClassVar[str] = "auto"  # type: ignore[misc]
 
 
 def bounds_of_draws(draws: Floats, confidence: float) -> Floats:

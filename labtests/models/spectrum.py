@@ -8,7 +8,7 @@ from django.db.models import Q
 
 from labtests.models.base import Record
 from labtests.models.limits import optional_number, within_limits
-from labtests.models.measurement import CYCLES, HOURS, MAX_REPLICATES
+from labtests.models.measurement import CYCLES, HOURS, MAX_REPLICATES, MeasurementPoint
 from labtests.models.study import Study
 from labtests.spectra.curve import UNIT_LABELS
 
@@ -38,7 +38,7 @@ class Spectrum(Record):
         default=dict, blank=True, help_text="The readings that were on record already, and were kept, by quantity."
     )
     notes = models.JSONField(default=list, blank=True, help_text="What to check.")
-    readings = models.ManyToManyField("MeasurementPoint", blank=True, related_name="spectra")
+    readings = models.ManyToManyField(MeasurementPoint, blank=True, related_name="spectra")
     added_at = models.DateTimeField(auto_now_add=True)
     added_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+")
 
