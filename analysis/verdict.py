@@ -27,6 +27,8 @@ DOUBTS = {
     "lamps-may-differ": "the lamps may differ more than the model allows",
     "sudden-jump": "a reading jumps away from its lamp's path",
     "activation-energy-assumed": "its activation energy is assumed, not measured",
+    "better-distribution": "another life distribution fits clearly better",
+    "mixed-products": "it pools several products",
     "scatter-differs": "the readings scatter differently from what the model assumes",
     "measurement-error": "the model takes reading noise for ageing",
     "designs-differ": "the constant-stress and step-stress groups disagree",

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import optimize
 
 from analysis.engine.averaging.backtest import weigh_laws
-from analysis.engine.averaging.lives import average_lives, quantiles
+from analysis.engine.averaging.lives import average_lives, better_distribution, quantiles
 from analysis.engine.averaging.panel import Panel
 from analysis.engine.clock import Clock
 from analysis.engine.distributions import DISTRIBUTIONS, Floats
@@ -61,11 +61,12 @@ def simulate(law: str, design: str, rng: np.random.Generator) -> tuple[Panel, Fl
 
 def trial(law: str, design: str, rng: np.random.Generator) -> dict[str, object]:
     panel, truth = simulate(law, design, rng)
-    weibull, at_use = DISTRIBUTIONS["weibull"], np.zeros(panel.clock.levels.shape[1])
-    lives = average_lives(weigh_laws(panel), weibull, 400, rng)
+    candidates, at_use = weigh_laws(panel), np.zeros(panel.clock.levels.shape[1])
+    chosen = DISTRIBUTIONS[better_distribution(candidates, "weibull") or "weibull"]
+    lives = average_lives(candidates, chosen, 400, rng)
     if lives is None:
         return {"law": law, "design": design, "no life": True}
-    lower, upper = bounds_of_draws(quantiles(weibull, lives.draws, SHARES, at_use), 0.9)
+    lower, upper = bounds_of_draws(quantiles(chosen, lives.draws, SHARES, at_use), 0.9)
     held = (lower <= truth) & (truth <= upper)
     return {
         "law": law,
@@ -77,7 +78,7 @@ def trial(law: str, design: str, rng: np.random.Generator) -> dict[str, object]:
         "B10 held": held[1],
         "B10 too long": lower[1] > truth[1],
         "width": upper[0] / lower[0],
-        "error": abs(quantiles(weibull, lives.best[None], SHARES, at_use)[0, 0] / truth[0] - 1),
+        "error": abs(quantiles(chosen, lives.best[None], SHARES, at_use)[0, 0] / truth[0] - 1),
     }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from analysis.engine.distributions import Floats
+from analysis.engine.distributions import DISTRIBUTIONS, Floats
 from analysis.engine.stresses import ARRHENIUS, TRANSFORMS
 from analysis.methods.criterion import Criterion
 from analysis.methods.display import counted, lamp_list, percent, significant, stress_values
@@ -96,6 +96,15 @@ def about_lamps(traces: Sequence[Trace], criterion: Criterion, no_decay: Sequenc
 
 def _share_covered(trace: Trace) -> float:
     return float(np.log(trace.ratios[-1]) / np.log(trace.target) if trace.has_ratios else trace.loss[-1] / trace.limit)
+
+
+def about_distribution(fitted: str, better: str | None) -> Iterator[Caution]:
+    if better:
+        yield Caution(
+            "better-distribution",
+            f"The lamps' lives fit the {DISTRIBUTIONS[better].label} distribution clearly better than the "
+            f"{DISTRIBUTIONS[fitted].label}, and the intervals do not allow for that. Compare the two results.",
+        )
 
 
 def about_model(estimates: Estimates, levels: Sequence[dict[str, float]]) -> Iterator[Caution]:

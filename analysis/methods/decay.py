@@ -13,10 +13,11 @@ import numpy as np
 from analysis.engine.distributions import DISTRIBUTIONS
 from analysis.engine.fit import Fit
 from analysis.engine.paths import PATHS
+from analysis.engine.rivals import clearly_better
 from analysis.methods.answer import build_result
 from analysis.methods.base import Method, Progress
 from analysis.methods.blocks import lamp_block, paths_block, stage_block
-from analysis.methods.cautions import about_lamps, about_model, about_paths
+from analysis.methods.cautions import about_distribution, about_lamps, about_model, about_paths
 from analysis.methods.criterion import Criterion, choose_criterion
 from analysis.methods.decay_options import DecayOptions
 from analysis.methods.display import stress_values
@@ -78,6 +79,7 @@ def run(dataset: Dataset, options: DecayOptions, progress: Progress, *, remainin
     cautions += [
         *path_cautions,
         *about_paths(fits, path.formula),
+        *about_distribution(options.distribution, clearly_better(options.distribution, *life_times(lives), covariates)),
         *stress_cautions,
         *about_model(estimates, levels),
         *about_lamps(traces, criterion, []),

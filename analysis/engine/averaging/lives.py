@@ -18,6 +18,7 @@ from analysis.engine.fit import Fit, fit_lives
 from analysis.engine.intervals import MAX_SIMULATED_LAMPS
 from analysis.engine.paths import MEASURABLE
 from analysis.engine.pivots import simulate_fit
+from analysis.engine.rivals import clearly_better
 
 LEAST_CROSSING = 3
 _MOST_REFITS = 300
@@ -71,6 +72,13 @@ def _lives(fit: LawFit, distribution: Distribution, shared: Floats, paths: Paths
     lives = np.column_stack([found.parameters[:, 0], slopes, found.parameters[:, -1], 1 - level.mean(axis=1)])
     lives[~exists] = [*[np.nan] * (lives.shape[1] - 1), 0]
     return lives
+
+
+def better_distribution(candidates: Sequence[Candidate], name: str) -> str | None:
+    """A distribution that fits the lamps' lives under the leading law clearly better than the one called `name`."""
+    fit = max(candidates, key=lambda each: each.weight).fit
+    panel, (ages, failed, _) = fit.model.panel, lamp_ages(fit, fit.shared[None], fit.paths)
+    return clearly_better(name, ages[0], np.where(failed[0], ages[0], np.inf), panel.stress[:, panel.compared])
 
 
 def average_lives(

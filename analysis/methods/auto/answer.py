@@ -35,7 +35,7 @@ def run(dataset: Dataset, options: AutoOptions, progress: Progress) -> Result:
         return _from_deaths(dataset, options, progress, refusals[0][1], missed)
     progress(0.95, "Combining the failure criteria")
     shown, living = findings[0].result, [each for each in findings if "cdf" in each.result.details]
-    limits = [_limit(each, options) for each in living]
+    limits = [_limit(each) for each in living]
     if living and (outright := outright_limit(dataset, living[0], options)):
         limits.append(outright)
     warnings = [*missed, *_warnings(findings, limits)]
@@ -98,13 +98,21 @@ def _from_deaths(
     raise refusal
 
 
-def _limit(finding: Finding, options: AutoOptions) -> Limit:
+def _limit(finding: Finding) -> Limit:
     assert finding.lives is not None
     criterion, result, (location, *_, sigma, _) = finding.weighing.criterion, finding.result, finding.lives.best
     cdf, basis = result.details["cdf"], result.details["choice"]["reason"]
     codes = tuple(caution.code for caution in result.warnings)
     return Limit(
-        criterion.label, criterion.quantity, options.distribution, location, sigma, result.life, cdf, basis, codes
+        criterion.label,
+        criterion.quantity,
+        result.details["distribution"],
+        location,
+        sigma,
+        result.life,
+        cdf,
+        basis,
+        codes,
     )
 
 

@@ -39,7 +39,8 @@ def outright_limit(dataset: Dataset, decay: Finding, options: AutoOptions) -> Li
     )
     slopes, covariates = decay.lives.best[1:-2] * (not own_stress), stress if own_stress else stress[:, :0]
     last_ok, failed_by = clock.age(slopes).T
-    name: str = options.distribution if died.sum() >= DEATHS_FOR_SHAPE else "exponential"
+    asked = "weibull" if options.distribution == "best" else options.distribution
+    name: str = asked if died.sum() >= DEATHS_FOR_SHAPE else "exponential"
     name, bounds = _fitted(name, last_ok, np.where(died, failed_by, np.inf), covariates, options)
 
     basis = f"{counted(int(died.sum()), 'lamp')} of {len(lamps):,} died"

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from analysis.engine.averaging.lives import Lives, average_lives, quantiles
+from analysis.engine.averaging.lives import Lives, average_lives, better_distribution, quantiles
 from analysis.engine.bounds import Wald
 from analysis.engine.distributions import DISTRIBUTIONS, Floats
 from analysis.engine.stresses import TRANSFORMS
@@ -18,7 +18,7 @@ from analysis.methods.auto.lamps import LampLives
 from analysis.methods.auto.options import AutoOptions
 from analysis.methods.auto.weighing import Weighing
 from analysis.methods.blocks import paths_block
-from analysis.methods.cautions import MAX_PROJECTION, about_lamps, about_model
+from analysis.methods.cautions import MAX_PROJECTION, about_distribution, about_lamps, about_model
 from analysis.methods.display import significant
 from analysis.methods.drawn import DrawnLives, drawn_estimate
 from analysis.methods.drawn_reference import drawn_reference
@@ -43,6 +43,7 @@ class Finding:
 
 
 def find(dataset: Dataset, weighing: Weighing, options: AutoOptions) -> Finding:
+    options, misfit = _with_distribution(weighing, options)
     distribution, rng = DISTRIBUTIONS[options.distribution], np.random.default_rng(options.seed)
     lives = None if weighing.obstacle else average_lives(weighing.candidates, distribution, options.resamples, rng)
     if lives is None:
@@ -70,6 +71,7 @@ def find(dataset: Dataset, weighing: Weighing, options: AutoOptions) -> Finding:
         *weighing.cautions,
         *about_laws(weighing, options),
         *about_medians(weighing, medians),
+        *misfit,
         *about_model(line, levels),
         *about_given(weighing),
         *_about_lamps(lamps),
@@ -94,6 +96,15 @@ def find(dataset: Dataset, weighing: Weighing, options: AutoOptions) -> Finding:
         forecast=forecast,
     )
     return Finding(weighing, lives, result)
+
+
+def _with_distribution(weighing: Weighing, options: AutoOptions) -> tuple[AutoOptions, list[Caution]]:
+    """`options` with "best" settled, or a warning where the distribution that was asked for fits badly."""
+    name = "weibull" if options.distribution == "best" else options.distribution
+    better = None if weighing.obstacle else better_distribution(weighing.candidates, name)
+    if options.distribution == "best":
+        return options.model_copy(update={"distribution": better or name}), []
+    return options, list(about_distribution(name, better))
 
 
 def _details(weighing: Weighing, options: AutoOptions, medians: Floats) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
@@ -15,6 +15,11 @@ _CRITERION = re.compile(rf"([^<>≤≥]+?)\s*({'|'.join(_SIGNS)})\s*(\S+)")
 
 
 class AutoOptions(ForecastOptions, DegradationOptions):
+    distribution: Literal["best", "weibull", "lognormal", "log-logistic", "exponential"] = Field(  # type: ignore[assignment]
+        "best",
+        title="Life distribution",
+        description="How life varies from lamp to lamp. Best is the Weibull, unless the lognormal fits clearly better.",
+    )
     other_criteria: str | None = Field(
         None,
         title="Other failure criteria",

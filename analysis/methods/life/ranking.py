@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 
 from analysis.engine.distributions import DISTRIBUTIONS
+from analysis.engine.rivals import CLEAR_AICC_GAP
 from analysis.methods.life.design import Design, Rows
 from analysis.methods.life.fitting import Fitted, fit_rows, known_sigma
 from analysis.methods.life.options import FailureOptions
 from analysis.methods.result import B_LIVES, Caution
 from labtests.tables.errors import DataError
-
-# The usual rule of thumb: a model this far behind the best has considerably less support.
-CLEAR_AICC_GAP = 4
 
 
 def fit_and_rank(design: Design, rows: Rows, options: FailureOptions) -> tuple[Fitted, list[dict[str, Any]]]:

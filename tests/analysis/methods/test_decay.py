@@ -33,7 +33,7 @@ def test_luminosity_gives_the_recomputed_values_and_a_lack_of_fit_warning(outsid
     values = [found[name].estimate for name in ("activation_energy_ev", "shape", "B10", "B50")]
     assert values == pytest.approx([0.19540, 2.5295, 6608.2, 13916], rel=1e-3)
     # Unit 69 loses 39 % by its first readout, where no other loses more than 27 %.
-    assert codes(result) == {"lack-of-fit", "sudden-jump"}
+    assert codes(result) == {"lack-of-fit", "sudden-jump", "better-distribution"}
 
 
 def test_table_of_lives_gives_the_recomputed_values():
