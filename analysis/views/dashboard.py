@@ -24,7 +24,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
             line.product.claim_hours if line.product and line.claim_is_comparable else None,
         )
         for line in found
-        if line.life and line.digest["time_unit"] == "hours"
+        if line.life and line.digest["time_unit"] == "hours" and line.digest["use"]  # test hours compare with nothing
     ]
     context = {
         "lines": found,
