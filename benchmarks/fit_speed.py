@@ -7,7 +7,6 @@ Usage: python benchmarks/fit_speed.py [device_a.csv]
 
 import os
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +23,7 @@ import surpyval
 from reliability.ALT_fitters import Fit_Weibull_Exponential
 from reliability.Fitters import Fit_Weibull_2P
 from scipy import stats
+from timing import milliseconds
 
 from analysis.engine.distributions import DISTRIBUTIONS, Floats
 from analysis.engine.fit import fit_life, fit_lives
@@ -31,7 +31,6 @@ from analysis.engine.stresses import ZERO_CELSIUS_K, inverse_kt
 
 WEIBULL = DISTRIBUTIONS["weibull"]
 ROUNDS = 5
-ROUND_S = 0.2
 QUIET = {"show_probability_plot": False, "print_results": False}
 
 # Fits the sample, and returns the log-likelihood that it reached.
@@ -101,24 +100,11 @@ def arrhenius_peers(sample: Sample) -> dict[str, Fitter]:
     }
 
 
-def milliseconds(calls: dict[str, Callable[[], Any]]) -> dict[str, float]:
-    """Median CPU time a call. The calls take turns, so that a drift in the machine's speed meets all alike."""
-    times: dict[str, list[float]] = {name: [] for name in calls}
-    for _ in range(ROUNDS):
-        for name, call in calls.items():
-            start, done = time.process_time(), 0
-            while (spent := time.process_time() - start) < ROUND_S:
-                call()
-                done += 1
-            times[name].append(1000 * spent / done)
-    return {name: float(np.median(values)) for name, values in times.items()}
-
-
 def compare(title: str, sample: Sample, target: int) -> None:
     peers = plain_peers(sample) if sample.celsius is None else arrhenius_peers(sample)
     fitters = {"LumenLab": ours(sample)} | peers
     reached = {name: fit() for name, fit in fitters.items()}  # also warms each up
-    times = milliseconds(dict(fitters))
+    times = milliseconds(fitters, ROUNDS)
     print(
         f"\n{title}: {min(times[name] for name in peers) / times['LumenLab']:.1f} times the fastest (target {target})"
     )
@@ -129,7 +115,7 @@ def compare(title: str, sample: Sample, target: int) -> None:
 def refits(samples: int = 2000, size: int = 20) -> None:
     lives = 1000 * np.random.default_rng(1).weibull(2, (samples, size))
     last_ok, failed_by = np.minimum(lives, 1100), np.where(lives < 1100, lives, np.inf)
-    times = milliseconds({"one": ours(simulated(size)), "all": lambda: fit_lives(WEIBULL, last_ok, failed_by)})
+    times = milliseconds({"one": ours(simulated(size)), "all": lambda: fit_lives(WEIBULL, last_ok, failed_by)}, ROUNDS)
     singles = times["all"] / times["one"]
     print(f"\n{samples} refits of {size} lamps: {times['all']:.1f} ms, {singles:.0f} single fits (target 200)")
 

@@ -7,7 +7,6 @@ Usage: python benchmarks/mixed_effects_speed.py luminosity.csv
 
 import os
 import sys
-import time
 import tracemalloc
 from collections.abc import Callable
 from pathlib import Path
@@ -19,6 +18,7 @@ sys.path.append(str(Path(__file__).resolve().parents[1]))
 import numpy as np
 import pandas as pd
 from surpyval_mixed import surpyval_fit
+from timing import milliseconds
 
 from analysis.engine.clock import Clock
 from analysis.engine.exposure_times import Profile, Timetable
@@ -28,7 +28,6 @@ from analysis.engine.mixed.model import LAWS, Model, Readings
 from analysis.engine.stresses import inverse_kt
 
 ROUNDS = 3
-ROUND_S = 0.3
 
 
 def ours(table: pd.DataFrame, path: str, *, random_initial: bool = False) -> Callable[[], MixedFit]:
@@ -50,19 +49,6 @@ def ours(table: pd.DataFrame, path: str, *, random_initial: bool = False) -> Cal
         return fit_mixed(Model(LAWS[path], random_initial=random_initial), readings)
 
     return fit
-
-
-def milliseconds(calls: dict[str, Callable[[], Any]]) -> dict[str, float]:
-    """Median CPU time a call, with the calls taking turns."""
-    times: dict[str, list[float]] = {name: [] for name in calls}
-    for _ in range(ROUNDS):
-        for name, call in calls.items():
-            start, done = time.process_time(), 0
-            while (spent := time.process_time() - start) < ROUND_S:
-                call()
-                done += 1
-            times[name].append(1000 * spent / done)
-    return {name: float(np.median(values)) for name, values in times.items()}
 
 
 def peak_megabytes(call: Callable[[], Any]) -> float:
@@ -89,7 +75,7 @@ def main(table: pd.DataFrame) -> None:
         "linear with a random initial level": ours(table, "linear", random_initial=True),
         "stretched": ours(table, "stretched"),
     }
-    times = milliseconds(calls)
+    times = milliseconds(calls, ROUNDS)
     print("Point fit (target: 10 times faster)")
     for name, spent in times.items():
         print(f"  {name:36} {spent:8.1f} ms {times['SurPyval, linear'] / spent:6.1f} times")
@@ -99,7 +85,7 @@ def main(table: pd.DataFrame) -> None:
     }
     for title, sized in (("Fit", fits), ("Fit and 2000 draws", {size: with_draws(fit) for size, fit in fits.items()})):
         print(f"{title}, stretched (target: each row at most 12 times the one above)")
-        for size, spent in milliseconds(dict(sized)).items():
+        for size, spent in milliseconds(sized, ROUNDS).items():
             print(f"  {size:>6} lamps {spent:8.1f} ms {peak_megabytes(sized[size]):7.2f} MB")
 
 

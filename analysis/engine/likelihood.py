@@ -4,10 +4,14 @@ Its parameters are (1/sigma, coefficients/sigma). A row's z is linear in them, s
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from analysis.engine.distributions import Family, Flags, Floats
+
+# A long sample is summed in parts whose working arrays stay in the processor's cache.
+_ROWS_AT_ONCE = 8000
 
 
 @dataclass(frozen=True)
@@ -31,12 +35,15 @@ class Likelihood:
 
     def __call__(self, parameters: Floats) -> tuple[Floats, Floats, Floats]:
         """The log-likelihood of log life, its gradient, and the information (minus its Hessian)."""
+        if self.count.shape[1] > _ROWS_AT_ONCE:
+            total, gradient, information = map(sum, zip(*(part(parameters) for part in self._parts), strict=True))
+            return np.asarray(total), np.asarray(gradient), np.asarray(information)
         precision = parameters[:, 0]
         z = (parameters[:, None, :] @ self.rows)[:, 0]
         value, slope, curvature = self.family.terms(z, self.exact)
         by_width = self._fill_brackets(z, precision, value, slope, curvature) if self.bracketed.any() else None
 
-        failures = (self.count * self.exact).sum(axis=1)
+        failures = self._exact_failures
         total = (self.count * value).sum(axis=1) + failures * np.log(precision)
         gradient = (self.rows @ (self.count * slope)[:, :, None])[:, :, 0]
         information = (self.rows * (self.count * -curvature)[:, None, :]) @ self.rows.transpose(0, 2, 1)
@@ -50,6 +57,18 @@ class Likelihood:
             information[:, :, 0] -= cross
             information[:, 0, 0] -= second.sum(axis=1)
         return total, gradient, information
+
+    @cached_property
+    def _exact_failures(self) -> Floats:
+        return (self.count * self.exact).sum(axis=1)
+
+    @cached_property
+    def _parts(self) -> list["Likelihood"]:
+        arrays = (self.rows, self.count, self.exact, self.bracketed, self.width)
+        cuts = range(_ROWS_AT_ONCE, self.count.shape[1], _ROWS_AT_ONCE)
+        return [
+            Likelihood(self.family, *part) for part in zip(*(np.split(each, cuts, -1) for each in arrays), strict=True)
+        ]
 
     def _fill_brackets(self, z: Floats, precision: Floats, value: Floats, slope: Floats, curvature: Floats) -> Floats:
         """Writes the terms of bracketed rows in place, and returns the derivatives that act through their width."""

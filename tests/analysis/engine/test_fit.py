@@ -157,3 +157,12 @@ def test_time_unit_row_order_and_counts_do_not_matter(name, unit, random):
 def test_inspections_whose_share_failed_does_not_grow_have_no_estimate():
     with pytest.raises(NoEstimateError):
         fit_life(DISTRIBUTIONS["weibull"], [10, 0, 20, 0], [INF, 10, INF, 20])
+
+
+def test_long_sample_gives_the_fit_of_its_counts():
+    last_ok, failed_by, count = [100, 300, 700, 900], [100, 500, 700, INF], [3000, 5000, 7000, 5001]
+    counted = fit_life(DISTRIBUTIONS["weibull"], last_ok, failed_by, count=count)
+    long = fit_life(DISTRIBUTIONS["weibull"], np.repeat(last_ok, count), np.repeat(failed_by, count))
+    assert long.log_likelihood == pytest.approx(counted.log_likelihood)
+    assert long.parameters == pytest.approx(counted.parameters)
+    assert long.covariance == pytest.approx(counted.covariance, rel=1e-4)
