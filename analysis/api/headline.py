@@ -1,7 +1,5 @@
 """A study's headline: its result, and the choice of analysis behind it."""
 
-from typing import Any
-
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -14,7 +12,7 @@ from analysis.dashboard import Line
 from analysis.models import Headline, State
 from analysis.runs.headline import headline_of, set_headline, standing_of
 from analysis.verdict import Outcome
-from labtests.api.base import RecordViewSet, refuse_unknown_fields
+from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.models import Study
 from labtests.models.study import Origin
 
@@ -67,13 +65,9 @@ class LifetimeView(APIView):
         )
 
 
-class HeadlineSerializer(serializers.Serializer):
+class HeadlineSerializer(StrictSerializer):
     method = serializers.CharField(allow_blank=True, help_text="Empty: LumenLab chooses by the study's design.")
     options = OptionsField(default=dict)
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
 
 class HeadlineView(APIView):

@@ -12,20 +12,16 @@ from rest_framework.response import Response
 from analysis.api.schemas import EstimateSerializer, ObjectField, OptionsField, ResultField
 from analysis.models import AnalysisRun, State
 from analysis.runs import queue
-from labtests.api.base import RecordViewSet, refuse_unknown_fields
+from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.api.fields import Reference
 from labtests.api.filters import Flag, Whole
 from labtests.models import Study
 
 
-class NewRunSerializer(serializers.Serializer):
+class NewRunSerializer(StrictSerializer):
     study = Reference(queryset=Study.objects.all())
     method = serializers.CharField(help_text="The name of one of methods/.")
     options = OptionsField(default=dict, help_text="Left out, the use condition and the criterion are the study's.")
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
 
 class RunSummarySerializer(serializers.ModelSerializer):

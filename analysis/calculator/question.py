@@ -8,7 +8,7 @@ from rest_framework import serializers
 
 from analysis.calculator.factors import Acceleration, accelerate
 from analysis.calculator.inputs import CONSTANTS, CYCLE, MODELS, STAGE, USE
-from labtests.api.base import refuse_unknown_fields
+from labtests.api.base import StrictSerializer
 from labtests.api.fields import Number, Reference, Text
 from labtests.models import Group
 from labtests.models.group import MAX_LOOPS
@@ -29,20 +29,14 @@ def _numbers(columns: Mapping[str, Column]) -> dict[str, serializers.Field]:
     return {name: field(column) for name, column in columns.items()}
 
 
-class _Strict(serializers.Serializer):
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
-
-
-class AccelerationStageSerializer(_Strict):
+class AccelerationStageSerializer(StrictSerializer):
     name = Text(required=False, allow_blank=True, max_length=100)
 
     def get_fields(self) -> dict[str, serializers.Field]:
         return super().get_fields() | _numbers(STAGE)
 
 
-class AccelerationQuerySerializer(_Strict):
+class AccelerationQuerySerializer(StrictSerializer):
     """A model with its constants and use condition, and either one stage's values or a study's group."""
 
     model = serializers.ChoiceField(

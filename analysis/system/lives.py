@@ -9,17 +9,17 @@ import numpy as np
 
 from analysis.engine import series
 from analysis.engine.distributions import DISTRIBUTIONS, Floats
+from analysis.methods.estimates import CURVE_PROBABILITIES
 from analysis.system.parts import Part
 
 SIDES = ("estimate", "lower", "upper")
-CURVE = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.035, *np.arange(1, 20) / 20, 0.97, 0.99, 0.999])
 # In log life and in sigmas. A part that never failed is put this far beyond its bound, where it adds no hazard.
 _OUT_OF_REACH = 30
 
 
 @dataclass(frozen=True)
 class _Member:
-    """`lower` and `upper` are the bounds on the part's life at the shares of `CURVE`."""
+    """`lower` and `upper` are the bounds on the part's life at the shares of `CURVE_PROBABILITIES`."""
 
     law: series.Part | series.Tabulated
     lower: Floats
@@ -33,10 +33,12 @@ def _member(part: Part) -> _Member:
     if cdf is None:
         least = series.Part(family, part.fit["at_use"]["least_location"], part.fit["at_use"]["sigma"])
         law = replace(least, location=least.location + _OUT_OF_REACH * (1 + least.sigma))
-        return _Member(law, np.exp(least.log_life(CURVE)), np.exp(law.log_life(CURVE)), least)
+        return _Member(
+            law, np.exp(least.log_life(CURVE_PROBABILITIES)), np.exp(law.log_life(CURVE_PROBABILITIES)), least
+        )
     z = family.quantile(np.array(cdf["probability"]))
     estimate, *bounds = (np.log(np.array(cdf[side], dtype=float)) for side in SIDES)
-    lower, upper = (np.exp(np.interp(family.quantile(CURVE), z, bound)) for bound in bounds)
+    lower, upper = (np.exp(np.interp(family.quantile(CURVE_PROBABILITIES), z, bound)) for bound in bounds)
     if not named:  # such as a first passage, which is none of the four distributions
         return _Member(series.Tabulated.through(np.exp(estimate), np.array(cdf["probability"])), lower, upper)
     sigma, location = np.polyfit(z[np.isfinite(estimate)], estimate[np.isfinite(estimate)], 1)
@@ -45,7 +47,7 @@ def _member(part: Part) -> _Member:
 
 def in_series(parts: Sequence[Part], shares: Mapping[str, float]) -> dict[str, Any]:
     """`life` at each of `shares`, and `cdf`, both as in a method's result."""
-    members, at = [_member(part) for part in parts], np.array([*shares.values(), *CURVE])
+    members, at = [_member(part) for part in parts], np.array([*shares.values(), *CURVE_PROBABILITIES])
     laws, least = [member.law for member in members], [member.least for member in members if member.least]
     found = dict.fromkeys(SIDES, np.full(len(at), np.nan))
     if len(least) == len(members):
@@ -62,15 +64,19 @@ def in_series(parts: Sequence[Part], shares: Mapping[str, float]) -> dict[str, A
         life |= {name: dict(parts[0].life[name]) for name in shares if name in parts[0].life}
     return {
         "life": life,
-        "cdf": {"probability": CURVE.tolist(), **{side: times[side][len(shares) :] for side in SIDES}},
+        "cdf": {"probability": CURVE_PROBABILITIES.tolist(), **{side: times[side][len(shares) :] for side in SIDES}},
     }
 
 
 def _bound(members: Sequence[_Member], side: str, shares: Floats) -> Floats:
     bounds = np.array([getattr(member, side) for member in members])
-    bound = series.series_bound([member.law for member in members], bounds, CURVE, shares, lower=side == "lower")
+    bound = series.series_bound(
+        [member.law for member in members], bounds, CURVE_PROBABILITIES, shares, lower=side == "lower"
+    )
     # Where a part's own interval is open, a bound drawn on from its neighbours would be invented.
-    return np.where(np.interp(shares, CURVE, np.isnan(bounds).any(axis=0).astype(float)) > 1e-9, np.nan, bound)
+    return np.where(
+        np.interp(shares, CURVE_PROBABILITIES, np.isnan(bounds).any(axis=0).astype(float)) > 1e-9, np.nan, bound
+    )
 
 
 def hazard_shares(parts: Sequence[Part], time: float) -> list[float]:

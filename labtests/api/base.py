@@ -35,7 +35,14 @@ def refuse_unknown_fields(serializer: serializers.Serializer, body: Any) -> None
         raise serializers.ValidationError(problems)
 
 
-class RecordSerializer(serializers.ModelSerializer):
+# No docstring: the schema would show it as the description of every body that has none of its own.
+class StrictSerializer(serializers.Serializer):
+    def to_internal_value(self, data: Any) -> Any:
+        refuse_unknown_fields(self, data)
+        return super().to_internal_value(data)
+
+
+class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
     serializer_related_field = Reference
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
@@ -50,10 +57,6 @@ class RecordSerializer(serializers.ModelSerializer):
         # The write functions check these under a lock. Here they would also make optional fields required.
         return iter(())
 
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
-
     def create(self, validated_data: dict[str, Any]) -> Record:
         model: Any = self.Meta.model
         return self.update(model(), validated_data)
@@ -65,12 +68,8 @@ class RecordSerializer(serializers.ModelSerializer):
         return records.save(instance, by=self.context["request"].user, reason=reason)
 
 
-class DeletionSerializer(serializers.Serializer):
+class DeletionSerializer(StrictSerializer):
     reason = Text(default="", allow_blank=True)
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
 
 class RecordViewSet(viewsets.ModelViewSet):

@@ -10,21 +10,17 @@ from rest_framework import generics, serializers
 from rest_framework.negotiation import BaseContentNegotiation
 from rest_framework.request import Request
 
-from labtests.api.base import refuse_unknown_fields
+from labtests.api.base import StrictSerializer
 from labtests.downloads import FILE_TYPES, TABLES, XLSX, download
 from labtests.models import Study
 from labtests.tables.errors import DataError
 
 
-class ExportQuerySerializer(serializers.Serializer):
+class ExportQuerySerializer(StrictSerializer):
     table = serializers.ChoiceField(
         TABLES, required=False, help_text="Left out, CSV has the readings, and XLSX the readings, failures and stages."
     )
     file_type = serializers.ChoiceField(FILE_TYPES, default="csv")
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
 
 class AnyAccept(BaseContentNegotiation):

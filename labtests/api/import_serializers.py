@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field, inline_serializer
 from rest_framework import serializers
 
 from labtests import imports
-from labtests.api.base import refuse_unknown_fields
+from labtests.api.base import StrictSerializer
 from labtests.api.fields import Text
 from labtests.imports.choices import OnConflict
 from labtests.imports.counts import KEYS
@@ -21,12 +21,6 @@ from labtests.tables.options import ReadOptions
 
 _FIRST = f"The first {MAX_LISTED}."
 _ROW = "As a spreadsheet counts: the first row is 1."
-
-
-class Strict(serializers.Serializer):
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
 
 @extend_schema_field(inline_serializer("ImportCounts", {key: serializers.IntegerField() for key in KEYS}))
@@ -207,7 +201,7 @@ class ImportJobSerializer(serializers.ModelSerializer):
         return ImportSerializer(Import.objects.defer("content", "journal").get(pk=job.source_id)).data
 
 
-class UploadSerializer(Strict):
+class UploadSerializer(StrictSerializer):
     file = serializers.FileField(help_text="Readings, failures or stages: CSV, text, XLSX, XLS or ODS of up to 50 MB.")
     options = OptionsField(required=False, help_text="How to read the file, as JSON. They override the mapping's.")
     mapping = serializers.IntegerField(required=False, min_value=1, help_text="The id of a saved mapping to apply.")
@@ -256,5 +250,5 @@ class RefusedImportSerializer(serializers.Serializer):
     preview = ImportPreviewSerializer(required=False, help_text="For a dry run.")
 
 
-class UndoSerializer(Strict):
+class UndoSerializer(StrictSerializer):
     reason = Text(help_text="Why, for the history.")

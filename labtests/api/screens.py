@@ -1,7 +1,6 @@
 """Pass/fail screens, and what each lamp has been through."""
 
 from dataclasses import asdict
-from typing import Any
 
 from django.urls import URLPattern, URLResolver, path
 from drf_spectacular.utils import extend_schema
@@ -10,7 +9,7 @@ from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from labtests.api.base import refuse_unknown_fields
+from labtests.api.base import StrictSerializer
 from labtests.api.fields import LARGEST_ID, Number, Text
 from labtests.api.parsing import StrictJSONParser
 from labtests.exposure import exposures
@@ -20,20 +19,14 @@ from labtests.models.limits import finite
 from labtests.screening import Finding, Screen, Verdict, save_screen
 
 
-class _Strict(serializers.Serializer):
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
-
-
-class FindingSerializer(_Strict):
+class FindingSerializer(StrictSerializer):
     lamp = serializers.IntegerField(help_text="The lamp's id.")
     outcome = serializers.ChoiceField(Verdict.choices)
     mode = Text(max_length=100, default="", allow_blank=True)
     subsystem = Text(max_length=100, default="", allow_blank=True)
 
 
-class ScreenQuerySerializer(_Strict):
+class ScreenQuerySerializer(StrictSerializer):
     group = serializers.IntegerField(required=False, min_value=1, max_value=LARGEST_ID, help_text="Left out: all.")
 
 

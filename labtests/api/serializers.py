@@ -5,7 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from labtests import models, records
-from labtests.api.base import RecordSerializer, refuse_unknown_fields
+from labtests.api.base import RecordSerializer, StrictSerializer
 from labtests.api.fields import Number, QuantityName, Reference
 from labtests.study_templates import TEMPLATES, apply_template
 from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
@@ -45,17 +45,13 @@ def _limits(column: Column) -> dict[str, Any]:
     return {"min_value": column.minimum, "max_value": column.maximum}
 
 
-class UseConditionSerializer(serializers.Serializer):
+class UseConditionSerializer(StrictSerializer):
     """The stresses in service, at which life is wanted. A write replaces them all."""
 
     def get_fields(self) -> dict[str, serializers.Field]:
         return {
             name: Number(required=False, help_text=column.title, **_limits(column)) for name, column in STRESSES.items()
         }
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
 
 class StudySerializer(RecordSerializer):

@@ -14,7 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
-from labtests.api.base import DeletionSerializer, refuse_unknown_fields
+from labtests.api.base import DeletionSerializer, StrictSerializer
 from labtests.api.exports import AnyAccept
 from labtests.api.fields import Number, Reference, Text
 from labtests.api.filters import Real, Whole
@@ -68,7 +68,7 @@ class SpectrumPointsSerializer(serializers.Serializer):
     values = serializers.ListField(child=serializers.FloatField())
 
 
-class SpectraUploadSerializer(serializers.Serializer):
+class SpectraUploadSerializer(StrictSerializer):
     study = Reference(queryset=Study.objects.all())
     file = serializers.ListField(child=serializers.FileField(), min_length=1, max_length=MAX_FILES)
     serial = serializers.ListField(
@@ -81,10 +81,6 @@ class SpectraUploadSerializer(serializers.Serializer):
     declared_unit = serializers.ChoiceField(DECLARABLE, required=False, help_text="For files that state no unit.")
     instrument = Reference(queryset=Instrument.objects.all(), required=False)
     dry_run = serializers.BooleanField(default=False, help_text="Show what would be saved, and save nothing.")
-
-    def to_internal_value(self, data: Any) -> Any:
-        refuse_unknown_fields(self, data)
-        return super().to_internal_value(data)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get("serial") and len(attrs["serial"]) != len(attrs["file"]):

@@ -53,10 +53,3 @@ def recognise(
     found.problems = in_order(found.problems)
     found.columns = [replace(one, taken_as="") if one.taken_as == UNLABELLED else one for one in found.columns]
     return found
-
-
-def read_table(
-    source: Source, own_quantities: Mapping[str, Column] | None = None, options: ReadOptions | None = None
-) -> Table:
-    """A table with all key columns of its kind and no fault, or a `TableError`."""
-    return recognise(source, options, own_quantities).require_table()

@@ -11,6 +11,7 @@ from analysis.engine.intervals import bounds_for
 from analysis.engine.pivots import Report
 from analysis.methods.cycling.options import CyclingOptions
 from analysis.methods.cycling.wear import Condition, Level, Wear, terms_at
+from analysis.methods.estimates import estimate_of
 from analysis.methods.result import B_LIVES, Estimate
 from labtests.tables.errors import DataError
 
@@ -49,7 +50,7 @@ class InUse:
 def b_lives(curve: Floats | None, mean_path: float | None) -> dict[str, Estimate]:
     if curve is None:
         return {name: Estimate(mean_path if name == "B50" else None) for name in B_LIVES}
-    return {name: _estimate(curve[np.searchsorted(SHARES, share)]) for name, share in B_LIVES.items()}
+    return {name: estimate_of(curve[np.searchsorted(SHARES, share)]) for name, share in B_LIVES.items()}
 
 
 def carry(
@@ -93,7 +94,9 @@ def _least_squares(wear: Wear, confidence: float) -> dict[str, Estimate]:
         return {}
     left = factor.degrees_of_freedom
     reach = factor.errors * (stdtrit(left, (1 + confidence) / 2) if left else np.nan)
-    return {COEFFICIENTS[at]: _estimate(factor.slopes[at] + np.array([0, -reach[at], reach[at]])) for at in factor.free}
+    return {
+        COEFFICIENTS[at]: estimate_of(factor.slopes[at] + np.array([0, -reach[at], reach[at]])) for at in factor.free
+    }
 
 
 def _with_scatter(
@@ -129,12 +132,8 @@ def _with_scatter(
     if covariates.size:
         slopes = bounds.linear(np.eye(len(fit.parameters))[1:-1], options.confidence)
         for name, row in zip(found.parameters, slopes, strict=True):
-            parameters[name] = _estimate(row * _TERM_SCALES[COEFFICIENTS.index(name)])
+            parameters[name] = estimate_of(row * _TERM_SCALES[COEFFICIENTS.index(name)])
     sigma = bounds.sigma(options.confidence)
-    parameters[distribution.spread] = _estimate(1 / sigma[[0, 2, 1]] if distribution.spread == "shape" else sigma)
+    parameters[distribution.spread] = estimate_of(1 / sigma[[0, 2, 1]] if distribution.spread == "shape" else sigma)
     curve = np.exp(np.where(np.abs(logs) < _MAX_LOG_CYCLES, logs, np.nan))
     return replace(found, parameters=parameters, curve=curve, interval_method=bounds.description)
-
-
-def _estimate(row: Floats) -> Estimate:
-    return Estimate(*(float(value) if np.isfinite(value) else None for value in row))
