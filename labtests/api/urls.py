@@ -1,7 +1,21 @@
 from django.urls import URLPattern, URLResolver
 from rest_framework.routers import SimpleRouter
 
-from labtests.api import attachments, exports, imports, resources, screens, spectra, templates
+from labtests.api import (
+    attachments,
+    audit,
+    calibrations,
+    chambers,
+    exports,
+    finding,
+    imports,
+    resources,
+    running,
+    screens,
+    spectra,
+    templates,
+    today,
+)
 from labtests.api.mappings import SavedMappingViewSet
 from labtests.api.measurements import MeasurementViewSet
 
@@ -21,6 +35,12 @@ router.register("mappings", SavedMappingViewSet, "api-mapping")
 router.register("changes", resources.ChangeViewSet, "api-change")
 
 urlpatterns: list[URLPattern | URLResolver] = [
+    *running.urlpatterns,
+    *today.urlpatterns,
+    *chambers.urlpatterns,
+    *calibrations.urlpatterns,
+    *finding.urlpatterns,
+    *audit.urlpatterns,
     *exports.urlpatterns,
     *imports.urlpatterns,
     *screens.urlpatterns,

@@ -1,5 +1,6 @@
 """The lab's records. Write them through `labtests.records` and `labtests.readings`, which leave the trace."""
 
+from labtests.models import booking, calibration, climate, event, subscription  # noqa: F401
 from labtests.models.attachment import Attachment
 from labtests.models.base import Record
 from labtests.models.change import Change

@@ -1,3 +1,4 @@
-from labtests.urls import design, imports, readings, spectra
+from labtests.urls import audit, calibrations, chambers, design, finding, imports, readings, running, spectra, today
 
-urlpatterns = [*imports.urlpatterns, *design.urlpatterns, *readings.urlpatterns, *spectra.urlpatterns]
+_MODULES = (imports, design, readings, spectra, running, today, chambers, calibrations, finding, audit)
+urlpatterns = [pattern for module in _MODULES for pattern in module.urlpatterns]

@@ -15,15 +15,17 @@ def _write(app: str, *model_names: str) -> frozenset[str]:
 
 
 _ENTER_DATA = _write("labtests", "measurementpoint", "failure", "spectrum", "attachment", "import", "savedmapping")
+_RUN_THE_LAB = _write("labtests", "studyevent", "booking", "climatesample", "climatelog", "calibration")
 _DESIGN = _write(
     "labtests", "product", "chamber", "instrument", "quantity", "study", "failurecriterion", "group", "stage", "lamp"
 )
-_ANALYSE = _write("analysis", "analysisrun", "headline")
+_ANALYSE = _write("analysis", "analysisrun", "headline") | {"analysis.add_approval"}
+_DECIDE = frozenset({"analysis.change_approval"})
 
 # Everybody who is signed in reads all of the lab's records, so reading needs no permission.
 PERMISSIONS: dict[str, frozenset[str]] = {
-    Role.MANAGER: frozenset(),
-    Role.TECHNICIAN: _ENTER_DATA,
-    Role.ENGINEER: _ENTER_DATA | _DESIGN | _ANALYSE,
-    Role.ADMIN: _ENTER_DATA | _DESIGN | _ANALYSE | _write("accounts", "user") | {"accounts.view_user"},
+    Role.MANAGER: _DECIDE,
+    Role.TECHNICIAN: _ENTER_DATA | _RUN_THE_LAB,
+    Role.ENGINEER: _ENTER_DATA | _RUN_THE_LAB | _DESIGN | _ANALYSE,
+    Role.ADMIN: _ENTER_DATA | _RUN_THE_LAB | _DESIGN | _ANALYSE | _write("accounts", "user") | {"accounts.view_user"},
 }
