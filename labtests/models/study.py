@@ -50,6 +50,9 @@ class Study(Record):
         help_text="If the study speaks for one part of the product only, such as LEDs, driver or optics.",
     )
     status = models.CharField(max_length=20, choices=Status, default=Status.PLANNED)
+    locked = models.BooleanField(
+        default=False, editable=False, help_text="Its data and design cannot change until it is reopened."
+    )
     description = models.TextField(blank=True)
     origin = models.CharField("Data origin", max_length=20, choices=Origin, default=Origin.MEASURED)
     source = models.TextField(blank=True, help_text="The citation, where the data is not the lab's own.")
