@@ -1,0 +1,1 @@
+"""Bookings of chambers, their climate logs, and the excursions that follow from the two."""
