@@ -15,5 +15,5 @@ def add_records(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("labtests", "0002_calibration")]
+    dependencies = [("labtests", "0004_chambers")]
     operations = [migrations.RunPython(add_records, migrations.RunPython.noop)]
