@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from labtests.api.schema_settings import SCHEMA_SETTINGS
 from reliability import data_folder
@@ -60,6 +61,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "labtests.audit.channels.note_channel",
 ]
 
 ROOT_URLCONF = "reliability.urls"
@@ -106,6 +108,17 @@ LOGOUT_REDIRECT_URL = "login"
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
 TIME_ZONE = env.str("LUMENLAB_TIME_ZONE", default="UTC")
+
+MAIL_IS_SET_UP = bool(env.str("EMAIL_URL", default=""))
+if MAIL_IS_SET_UP:
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 10
+DEFAULT_FROM_EMAIL = env.str("LUMENLAB_MAIL_FROM", default="") or f"lumenlab@{socket.gethostname()}"
+MAIL_HOUR = env.int("LUMENLAB_MAIL_HOUR", default=7)
+if not 0 <= MAIL_HOUR <= 23:
+    raise ImproperlyConfigured(f"LUMENLAB_MAIL_HOUR is {MAIL_HOUR}. Give an hour from 0 to 23.")
+# An e-mail answers no request, so it cannot tell the site's address from one.
+SITE_URL = env.str("LUMENLAB_SITE_URL", default="").rstrip("/")
 
 STATIC_URL = "static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]

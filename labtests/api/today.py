@@ -1,3 +1,7 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from labtests.api.copies import StudyCopy
+
+urlpatterns: list[URLPattern | URLResolver] = [
+    path("studies/<int:pk>/copy/", StudyCopy.as_view(), name="api-study-copy")
+]

@@ -1,3 +1,5 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import URLPattern, URLResolver, path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from labtests.views import studies
+
+urlpatterns: list[URLPattern | URLResolver] = [path("studies/<int:pk>/copy/", studies.copy, name="study-copy")]

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
-from labtests.forms.studies import CriterionForm, StudyForm, StudySearchForm
+from labtests.forms.studies import CopyForm, CriterionForm, StudyForm, StudySearchForm
 from labtests.models import FailureCriterion, Study
 from labtests.views.editing import delete_page, edit_page, may, posted, require
 
@@ -30,15 +30,32 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def create(request: HttpRequest) -> HttpResponse:
     require(request, "add", Study, FailureCriterion)
-    form = StudyForm(posted(request))
+    form = StudyForm(posted(request), initial={"template": request.GET.get("template", "")})
     if form.store(request.user):
-        if form.cleaned_data["template"]:
-            messages.success(request, f"Created {form.instance} with its stages. Now add its lamps.")
-            return redirect("lamp-create", form.instance.pk)
-        messages.success(request, f"Created {form.instance}. Now describe its first group of lamps.")
-        return redirect("group-create", form.instance.pk)
+        return _next_step(request, form.instance)
     context = {"form": form, "back": reverse("study-list"), "heading": "New study", "submit": "Create study"}
-    return render(request, "labtests/record_form.html", context)
+    return render(request, "labtests/study_new.html", context)
+
+
+def copy(request: HttpRequest, pk: int) -> HttpResponse:
+    require(request, "add", Study, FailureCriterion)
+    original = get_object_or_404(Study, pk=pk)
+    form = CopyForm(posted(request), original=original)
+    if form.store(request.user):
+        return _next_step(request, form.instance)
+    context = {"back": reverse("study-design", args=[pk]), "heading": f"Copy {original}", "submit": "Create copy"}
+    return render(request, "labtests/study_new.html", context | {"form": form})
+
+
+def _next_step(request: HttpRequest, study: Study) -> HttpResponse:
+    if study.lamps.exists():
+        messages.success(request, f"Created {study} with its stages and lamps.")
+        return redirect("study-design", study.pk)
+    if study.groups.exists():
+        messages.success(request, f"Created {study} with its stages. Now add its lamps.")
+        return redirect("lamp-create", study.pk)
+    messages.success(request, f"Created {study}. Now describe its first group of lamps.")
+    return redirect("group-create", study.pk)
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
@@ -59,7 +76,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         back=reverse("study-design", args=[pk]),
         done=reverse("study-list"),
         consequence="Its groups, stages and lamps go with it. A study with readings or failures cannot be deleted: "
-        "set its status to Archived instead.",
+        "archive it instead.",
     )
 
 
