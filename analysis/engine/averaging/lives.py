@@ -90,6 +90,8 @@ def average_lives(
     if weights @ (by_law[:, -1] > 0) <= 0.5:
         return None
     panel, counts = fits[0].model.panel, np.diff(np.round(np.cumsum(weights) * resamples), prepend=0).astype(int)
+    # Drawn first: where laws tie, rounding decides their counts, which would give each processor other errors.
+    errors = _sampling_errors(panel, distribution, resamples, rng)
     draws, inflation = [], []
     for fit, count in zip(fits, counts, strict=True):
         if count:
@@ -100,7 +102,7 @@ def average_lives(
             draws.append(np.resize(lives, (count, lives.shape[1])))
             failed = lamp_ages(fit, fit.shared[None], fit.paths)[1]
             inflation += [np.sqrt(failed.size / max(failed.sum(), 1))] * count
-    errors = _sampling_errors(panel, distribution, resamples, rng) * np.array(inflation)[:, None]
+    errors = errors * np.array(inflation)[:, None]
     drawn = np.vstack(draws)
     drawn[:, -2] *= np.exp(-errors[:, -1])
     drawn[:, np.flatnonzero(np.append(True, panel.compared))] -= drawn[:, -2:-1] * errors[:, :-1]
