@@ -7,6 +7,7 @@ from django.utils import timezone
 from labtests.chambers.conflicts import objections_to_limits
 from labtests.models.base import Record
 from labtests.models.limits import in_order, optional_number, renamed, within_limits
+from labtests.models.study import Study
 from labtests.tables.columns import STRESSES, Column
 
 MIN_C = renamed(STRESSES["ambient_c"], "min_c", "Lowest temperature")
@@ -74,9 +75,13 @@ class Chamber(Equipment):
         return self.climate_rules["tolerance_c" if quantity == "temperature_c" else "tolerance_rh_pct"]
 
     def fill_in(self) -> None:
-        super().fill_in()
-        if self.pk:  # so that no booking slips in between the check of the limits and their saving
+        if self.pk:
+            # No booking may slip in between the check of the limits and their saving. Its studies are locked first,
+            # as a new tolerance can change their excursions.
+            studies = Study.objects.filter(pk__in=self.bookings.values("study"))
+            list(studies.select_for_update(no_key=True).order_by("pk").values_list("pk"))
             lock_chambers([self.pk])
+        super().fill_in()
 
     def clean(self) -> None:
         super().clean()

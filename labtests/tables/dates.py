@@ -48,6 +48,32 @@ def date_orders(texts: Iterable[str]) -> tuple[set[str], str]:
     return proven, doubtful
 
 
+def moment_of(text: str, order: str) -> dt.datetime:
+    """A date with its time of day, in a zone only if it states one. Raises a ValueError, with the cause."""
+    if not (parts := _parts(text)) or not parts["hour"]:
+        raise ValueError("is not a date with a time of day. Write it as 2026-03-14 09:30.")
+    try:
+        return _moment(parts, order, dt.time())
+    except (ValueError, OverflowError):
+        raise ValueError("is not a date and time that exists. Correct it, or the order of day and month.") from None
+
+
+def _moment(parts: dict[str, str], order: str, usual_time: dt.time) -> dt.datetime:
+    if "first" in parts:
+        day, month = (int(parts[key]) for key in ("first", "other")[:: -1 if order == "month-first" else 1])
+    else:
+        day, month = int(parts["day"]), int(parts.get("month") or _MONTHS.index(parts["name"].lower()) + 1)
+    date = dt.date(int(parts["year"]) + 2000 * (len(parts["year"]) == 2), month, day)
+    if not parts["hour"]:
+        return dt.datetime.combine(date, usual_time)
+    hour = int(parts["hour"])
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"].lower() == "p")
+    zone = dt.datetime.strptime(parts["zone"].upper().replace("UTC", "Z"), "%z").tzinfo if parts["zone"] else None
+    seconds = dt.timedelta(seconds=float(parts["second"].replace(",", ".") or 0))
+    return dt.datetime.combine(date, dt.time(hour, int(parts["minute"])), zone) + seconds
+
+
 class Calendar:
     """Times without a zone are in that of the start. A date without a time is at the start's time of day."""
 
@@ -65,28 +91,13 @@ class Calendar:
         if not (parts := _parts(text)):
             raise ValueError("is not a date, as others in this column are. Write it as 2026-03-14 09:30.")
         try:
-            elapsed = self._since(self._moment(parts))
+            elapsed = self._since(_moment(parts, self._order, self._start.time()))
         except (ValueError, OverflowError):
             order = f" with the {self._order.replace('-', ' ')}" if "first" in parts else ""
             raise ValueError(f"is not a date that exists{order}. Correct it.") from None
         if elapsed < 0:
             raise ValueError(f"is before the test's start, {self._start:%Y-%m-%d %H:%M}. Correct one of them.")
         return round(elapsed - sum(max(0, min(last, elapsed) - first) for first, last in self._pauses), 6)
-
-    def _moment(self, parts: dict[str, str]) -> dt.datetime:
-        if "first" in parts:
-            day, month = (int(parts[key]) for key in ("first", "other")[:: -1 if self._order == "month-first" else 1])
-        else:
-            day, month = int(parts["day"]), int(parts.get("month") or _MONTHS.index(parts["name"].lower()) + 1)
-        date = dt.date(int(parts["year"]) + 2000 * (len(parts["year"]) == 2), month, day)
-        if not parts["hour"]:
-            return dt.datetime.combine(date, self._start.time())
-        hour = int(parts["hour"])
-        if parts["half"]:
-            hour = hour % 12 + 12 * (parts["half"].lower() == "p")
-        zone = dt.datetime.strptime(parts["zone"].upper().replace("UTC", "Z"), "%z").tzinfo if parts["zone"] else None
-        seconds = dt.timedelta(seconds=float(parts["second"].replace(",", ".") or 0))
-        return dt.datetime.combine(date, dt.time(hour, int(parts["minute"])), zone) + seconds
 
     def _since(self, moment: dt.datetime) -> float:
         start = self._start.replace(tzinfo=self._start.tzinfo or moment.tzinfo or dt.UTC)
