@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests import records
+from labtests.api.conditional import Conditional
 from labtests.api.fields import Number, Reference, Text
 from labtests.api.parsing import StrictJSONParser
 from labtests.models import Record
@@ -72,14 +73,9 @@ class DeletionSerializer(StrictSerializer):
     reason = Text(default="", allow_blank=True)
 
 
-class RecordViewSet(viewsets.ModelViewSet):
+class RecordViewSet(Conditional, viewsets.ModelViewSet):
     parser_classes = [StrictJSONParser, FormParser, MultiPartParser]
     lookup_value_regex = "[0-9]{1,18}"
-
-    def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        # Read again under the lock, so that a PATCH never undoes another's change to a different field.
-        with records.locked(*self.get_object().dependent_studies()):
-            return super().update(request, *args, **kwargs)
 
     @extend_schema(parameters=[OpenApiParameter("reason", str, description=REASON)])
     def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:

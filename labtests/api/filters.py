@@ -8,7 +8,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema_field
 
+from labtests.api.calibration_flags import only_flagged
 from labtests.api.fields import LARGEST_ID
+from labtests.audit.channels import Channel
 from labtests.models import Quantity
 from labtests.models.change import Action
 from labtests.models.group import Kind
@@ -124,6 +126,7 @@ class MeasurementFilters(ObservationFilters):
     replicate = Whole()
     instrument = Whole()
     excluded = Flag()
+    out_of_calibration = Flag(method=only_flagged, help_text="Whether the instrument had no valid calibration.")
     entered_at_min = Moment("entered_at", "gte")
 
 
@@ -140,4 +143,6 @@ class ChangeFilters(filters.FilterSet):
     record_id = Whole()
     action = filters.ChoiceFilter(choices=Action.choices)
     user = filters.CharFilter("user__username")
+    channel = filters.ChoiceFilter(choices=Channel.choices)
     at_min = Moment("at", "gte")
+    at_max = Moment("at", "lte")

@@ -16,6 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests import imports
+from labtests.api.conditional import Conditional
 from labtests.api.exports import AnyAccept
 from labtests.api.import_serializers import (
     ImportJobSerializer,
@@ -94,7 +95,7 @@ class OneImport(generics.GenericAPIView):
         return queryset.filter(study=generics.get_object_or_404(Study, pk=self.kwargs["id"]))
 
 
-class ImportDetail(OneImport, generics.RetrieveAPIView):
+class ImportDetail(Conditional, OneImport, generics.RetrieveAPIView):
     """One import."""
 
 
@@ -115,7 +116,7 @@ class MayUndo(RolePermissions):
     perms_map = {**RolePermissions.perms_map, "POST": ["labtests.delete_import"]}
 
 
-class ImportUndo(OneImport):
+class ImportUndo(Conditional, OneImport):
     permission_classes = [MayUndo]
     parser_classes = [StrictJSONParser, FormParser, MultiPartParser]
 
@@ -133,7 +134,7 @@ class MayDiscard(RolePermissions):
     perms_map = {**RolePermissions.perms_map, "DELETE": ["labtests.add_import"]}
 
 
-class ImportJobDetail(generics.RetrieveAPIView):
+class ImportJobDetail(Conditional, generics.RetrieveAPIView):
     """How a large file's import, dry run or undo stands."""
 
     queryset = ImportJob.objects.defer("content")

@@ -1,9 +1,8 @@
 """The plain resources. Their docstrings are the API reference's descriptions."""
 
-from rest_framework import viewsets
-
 from labtests import models
 from labtests.api import filters, serializers
+from labtests.api.audit import ChangeViewSet as ChangeViewSet
 from labtests.api.base import RecordViewSet
 
 
@@ -87,12 +86,3 @@ class FailureViewSet(RecordViewSet):
     queryset = models.Failure.objects.select_related("lamp")
     serializer_class = serializers.FailureSerializer
     filterset_class = filters.FailureFilters
-
-
-class ChangeViewSet(viewsets.ReadOnlyModelViewSet):
-    """The history: who changed a record, when, from what to what, and why."""
-
-    queryset = models.Change.objects.select_related("user")
-    serializer_class = serializers.ChangeSerializer
-    filterset_class = filters.ChangeFilters
-    lookup_value_regex = RecordViewSet.lookup_value_regex

@@ -15,6 +15,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from labtests.api.base import DeletionSerializer, StrictSerializer
+from labtests.api.conditional import Conditional
 from labtests.api.exports import AnyAccept
 from labtests.api.fields import Number, Reference, Text
 from labtests.api.filters import Real, Whole
@@ -96,7 +97,7 @@ class SpectrumFilters(filters.FilterSet):
     cycles = Real()
 
 
-class SpectrumViewSet(viewsets.ReadOnlyModelViewSet):
+class SpectrumViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     """Spectrometer files, each of one lamp at one readout, with the values derived from them."""
 
     queryset = (

@@ -8,11 +8,13 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, TextChoices
 
 from labtests import records
+from labtests.forms.overtaken import GuardedForm
 from labtests.forms.readings import ReasonField
 from labtests.forms.typed_numbers import AmountField
 from labtests.models import Failure, Lamp, Study
 from labtests.models.failure import FAILED_BY, LAST_OK
 from labtests.readouts import ending_of
+from labtests.versions import held
 
 
 class Outcome(TextChoices):
@@ -110,14 +112,20 @@ class NewFailureForm(_OutcomeForm):
             return records.save(failure, by=by, reason=f"A later observation of a lamp that was {was}.")
 
 
-class FailureCorrectionForm(_OutcomeForm):
+class FailureCorrectionForm(_OutcomeForm, GuardedForm):
     reason = ReasonField("the timer log gave the exact time")
 
     def __init__(self, failure: Failure, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.failure = failure
-        self.initial = forms.model_to_dict(failure) | {"outcome": outcome_of(failure)}
+        self.initial = self.values_of(failure)
+        self.watch(failure)
+
+    def values_of(self, record: Failure) -> dict[str, Any]:
+        return forms.model_to_dict(record) | {"outcome": outcome_of(record)}
 
     def save(self, *, by: records.Actor) -> Failure:
-        # On a copy, so that after a refusal the page still shows what is on record.
-        return records.save(self._fill(copy(self.failure)), by=by, reason=self.cleaned_data["reason"])
+        with held(self.failure):
+            self.refuse_if_overtaken(self.failure)
+            # On a copy, so that after a refusal the page still shows what is on record.
+            return records.save(self._fill(copy(self.failure)), by=by, reason=self.cleaned_data["reason"])

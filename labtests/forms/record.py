@@ -8,8 +8,10 @@ from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 
 from labtests import records
+from labtests.forms.overtaken import SEEN, GuardedForm
 from labtests.forms.refusals import refusals_shown_on
 from labtests.forms.typed_numbers import TypedNumberField
+from labtests.versions import held
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ class Section:
     explanation: str = ""
 
 
-class RecordForm(forms.ModelForm):
+class RecordForm(forms.ModelForm, GuardedForm):
     sections: ClassVar[Sequence[Section]] = ()
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -36,10 +38,12 @@ class RecordForm(forms.ModelForm):
                 field.empty_label = field.empty_label and "—"
             if self.instance.pk and name in self.instance.fixed_fields:
                 self.fields[name].disabled = True
+        if self.instance.pk:
+            self.watch(self.instance)
 
     def panels(self) -> Iterator[tuple[Section, list[forms.BoundField]]]:
         for section in self.sections or [Section("", list(self.fields))]:
-            if fields := [self[name] for name in section.fields if name in self.fields]:
+            if fields := [self[name] for name in section.fields if name in self.fields and name != SEEN]:
                 yield section, fields
 
     def store(self, by: records.Actor) -> bool:
@@ -47,7 +51,12 @@ class RecordForm(forms.ModelForm):
         if self.is_valid():
             adding = self.instance.pk is None
             with refusals_shown_on(self):
-                self.write(by)
+                if SEEN in self.fields:
+                    with held(self.instance):
+                        self.refuse_if_overtaken(self.instance)
+                        self.write(by)
+                else:
+                    self.write(by)
             if self.errors and adding:
                 self.instance.pk = None
         return self.is_valid()

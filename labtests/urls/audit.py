@@ -1,3 +1,9 @@
-from django.urls import URLPattern, URLResolver
+from django.urls import path
 
-urlpatterns: list[URLPattern | URLResolver] = []
+from labtests.views import history
+
+urlpatterns = [
+    path("audit/", history.whole_lab, name="audit-trail"),
+    path("audit/export/", history.export, name="audit-export"),
+    path("audit/<int:pk>/", history.detail, name="audit-change"),
+]

@@ -1,88 +1,70 @@
-"""A study's history, in the words of its forms."""
+"""The lab's audit trail, and a study's part of it."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from django.apps import apps
-from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse
+from django.core.exceptions import BadRequest
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
-from django.utils.text import capfirst
+from django.views.decorators.http import require_safe
 
-from labtests.design import abridged
+from labtests.audit.download import download
+from labtests.audit.lots import entered_by, is_lot
+from labtests.audit.wording import lines_of
+from labtests.forms.audit import PositionForm, TrailFilterForm
 from labtests.models import Change, Study
-from labtests.models.change import Action
 
-MODELS = {str(model._meta.model_name): model for model in apps.get_app_config("labtests").get_models()}
-FIELDS = {(kind, field.name): field for kind, model in MODELS.items() for field in model._meta.concrete_fields}
-# Bookkeeping, or said already by the page or the line.
-UNSHOWN = {"study", "created_at", "data_version", "data_changed_at", "first_id", "last_id", "count", "sha256"}
-Names = dict[tuple[Any, int], str]
-
-
-@dataclass(frozen=True)
-class Difference:
-    label: str
-    old: str
-    new: str
+LINES_A_PAGE = 50
+READINGS_A_PAGE = 200
 
 
 def index(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
-    changes = study.changes.select_related("user")
-    if (action := request.GET.get("action")) in Action.values:
-        changes = changes.filter(action=action)
-    page = Paginator(changes, 50).get_page(request.GET.get("page"))
-    names = _names_referred_to(page)
-    lines = [(change, _kind(change), _differences(change, names)) for change in page]
-    context = {"study": study, "tab": "history", "page_obj": page, "lines": lines, "actions": Action, "action": action}
-    return render(request, "labtests/study_history.html", context)
+    context = _page(request, study.changes.all(), of_one_study=True)
+    return render(request, "labtests/study_history.html", context | {"study": study, "tab": "history"})
 
 
-def _kind(change: Change) -> str:
-    model = MODELS.get(change.record_type)
-    return capfirst(str(model._meta.verbose_name)) if model and change.record_id else ""
+@require_safe
+def whole_lab(request: HttpRequest) -> HttpResponse:
+    return render(request, "labtests/audit/trail.html", _page(request, Change.objects.all(), of_one_study=False))
 
 
-def _names_referred_to(changes: Sequence[Change]) -> Names:
-    """The present names of the records whose ids the changes hold, at one query for each kind of record."""
-    keys: dict[Any, set[int]] = defaultdict(set)
-    for change in changes:
-        for name, value in (*change.old.items(), *change.new.items()):
-            field = FIELDS.get((change.record_type, name))
-            if field and field.is_relation and isinstance(value, int) and name not in UNSHOWN:
-                keys[field.related_model].add(value)
+@require_safe
+def export(request: HttpRequest) -> HttpResponseBase:
+    form, changes = _filtered(request, Change.objects.all(), of_one_study=False)
+    return download(changes, for_spreadsheet=True) if form.is_valid() else whole_lab(request)
+
+
+@require_safe
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    change = get_object_or_404(Change.objects.visible_to(request.user).select_related("user", "study"), pk=pk)
+    if not (position := PositionForm(request.GET)).is_valid():
+        raise BadRequest("Follow the link of the page before.")
+    readings = entered_by(change, after=position.cleaned_data["after"] or 0, limit=READINGS_A_PAGE + 1)
+    context = {"line": lines_of([change])[0], "change": change, "is_lot": is_lot(change)}
+    context |= {"readings": readings[:READINGS_A_PAGE], "more": readings[READINGS_A_PAGE:] and readings[-2].id}
+    return render(request, "labtests/audit/change.html", context)
+
+
+def _filtered(request: HttpRequest, changes: Any, *, of_one_study: bool) -> tuple[TrailFilterForm, QuerySet[Change]]:
+    form = TrailFilterForm(request.GET, of_one_study=of_one_study, accounts=request.user.has_perm("accounts.view_user"))
+    return form, form.narrow(changes.visible_to(request.user))
+
+
+def _page(request: HttpRequest, changes: QuerySet[Change], *, of_one_study: bool) -> dict[str, Any]:
+    """Paged by id, so that a late page costs what the first does, and new lines never shift the pages."""
+    form, changes = _filtered(request, changes, of_one_study=of_one_study)
+    changes = changes.select_related("user", "study")
+    before, after = form.cleaned_data.get("before"), form.cleaned_data.get("after")
+    if after is not None:
+        found = list(changes.filter(pk__gt=after).order_by("id")[: LINES_A_PAGE + 1])
+        shown, newer, older = found[:LINES_A_PAGE][::-1], len(found) > LINES_A_PAGE, True
+    else:
+        found = list((changes if before is None else changes.filter(pk__lt=before))[: LINES_A_PAGE + 1])
+        shown, newer, older = found[:LINES_A_PAGE], before is not None, len(found) > LINES_A_PAGE
     return {
-        (model, record.pk): str(record)
-        for model, wanted in keys.items()
-        for record in model.objects.filter(pk__in=wanted).defer(*["content"] * (model is MODELS["import"]))
+        "filters": form,
+        "lines": lines_of(shown),
+        "newer": shown and newer and shown[0].pk,
+        "older": shown and older and shown[-1].pk,
     }
-
-
-def _differences(change: Change, names: Names) -> list[Difference]:
-    differences = []
-    for name in change.old | change.new:
-        field = FIELDS.get((change.record_type, name))
-        old, new = (_in_words(values.get(name), field, names) for values in (change.old, change.new))
-        if name not in UNSHOWN and (old or new):
-            label = capfirst(str(field.verbose_name) if field else name.replace("_", " "))
-            differences.append(Difference(f"{label} in use" if name.startswith("use_") else label, old, new))
-    return differences
-
-
-def _in_words(value: Any, field: Any, names: Names) -> str:
-    if value is None:
-        return ""
-    if field and field.is_relation and isinstance(value, int):
-        return names.get((field.related_model, value), f"no. {value}, since deleted")
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    if isinstance(value, list):
-        return abridged([str(item) for item in value])
-    if isinstance(value, dict):
-        return ", ".join(f"{key} {item}" for key, item in value.items())
-    return str(dict(field.flatchoices).get(value, value) if field else value)

@@ -1,12 +1,16 @@
 import hashlib
 import secrets
 from datetime import timedelta
+from typing import Any
 
 from django.contrib.auth.models import AbstractUser
-from django.db import models
+from django.db import models, transaction
 from django.utils import timezone
 
+from labtests.models.change import Action
 from labtests.models.limits import one_of
+from labtests.records import Actor
+from reliability.accounts import trail
 from reliability.accounts.roles import Role
 
 _TOKEN_PREFIX = "lumenlab_"
@@ -21,6 +25,16 @@ class User(AbstractUser):
     class Meta:
         ordering = ["username"]
         constraints = [one_of("role", Role)]
+
+    def save(self, *args: Any, by: Actor = None, **options: Any) -> None:
+        """Traces what Django's own `changepassword` and `createsuperuser` can also do. `users` traces the rest."""
+        adding, new_password = self._state.adding, self._password is not None  # type: ignore[attr-defined]
+        with transaction.atomic():
+            super().save(*args, **options)
+            if adding and self.is_superuser:
+                trail.trace_new_user(self, by, is_superuser=True)
+            elif new_password and not adding:
+                trail.trace_password(self, by)
 
     def set_password(self, raw_password: str | None) -> None:
         super().set_password(raw_password)
@@ -46,10 +60,13 @@ class Token(models.Model):
         return self.name
 
     @classmethod
-    def issue(cls, user: User, name: str, *, read_only: bool = False) -> str:
+    def issue(cls, user: User, name: str, *, read_only: bool = False, by: Actor = None) -> str:
         """Make a token, and return its key, which cannot be seen again."""
         key = _TOKEN_PREFIX + secrets.token_hex(24)
-        cls.objects.create(user=user, name=name, read_only=read_only, digest=_digest(key), last_characters=key[-4:])
+        shown = {"name": name, "read_only": read_only, "last_characters": key[-4:]}
+        with transaction.atomic():
+            token = cls.objects.create(user=user, digest=_digest(key), **shown)
+            trail.trace(token, Action.CREATED, by, label=f"{name}, of {user}", new=shown | {"user": user.pk})
         return key
 
     @classmethod
@@ -63,8 +80,12 @@ class Token(models.Model):
         if self.last_used_at is None or now - self.last_used_at > _LAST_USED_RESOLUTION:
             Token.objects.filter(pk=self.pk).update(last_used_at=now)
 
-    def revoke(self) -> None:
-        Token.objects.filter(pk=self.pk, revoked_at=None).update(revoked_at=timezone.now())
+    @transaction.atomic
+    def revoke(self, *, by: Actor = None) -> None:
+        if Token.objects.filter(pk=self.pk, revoked_at=None).update(revoked_at=timezone.now()):
+            trail.trace(
+                self, Action.CHANGED, by, label=f"{self}, of {self.user}", old={"revoked": False}, new={"revoked": True}
+            )
 
 
 def _digest(key: str) -> str:

@@ -13,7 +13,7 @@ from django.views.decorators.cache import never_cache
 
 from labtests.forms.refusals import refusals_shown_on
 from reliability.accounts import users
-from reliability.accounts.forms import FirstAdminForm, SignInForm
+from reliability.accounts.forms import FirstAdminForm, OwnPasswordForm, SignInForm
 from reliability.accounts.models import User
 
 
@@ -33,6 +33,7 @@ class SignOut(auth.LogoutView):
 
 
 class PasswordChange(SuccessMessageMixin, auth.PasswordChangeView):
+    form_class = OwnPasswordForm
     success_url = reverse_lazy("dashboard")
     success_message = "Your password is changed."
 

@@ -23,7 +23,7 @@ def user_create(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         account = form.save(commit=False)
         with refusals_shown_on(form):
-            users.create(account)
+            users.create(account, by=request.user)
         if not form.errors:
             messages.success(request, f"{account} can now sign in.")
             return redirect("user-list")
@@ -36,7 +36,7 @@ def user_edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = UserForm(request.POST if request.method == "POST" else None, instance=account)
     if form.is_valid():
         with refusals_shown_on(form):
-            users.update(account, form.changed_data)
+            form.write(request.user)
         if not form.errors:
             messages.success(request, f"Saved {account}.")
             stepped_down = account == request.user and account.role != Role.ADMIN
@@ -50,7 +50,7 @@ def user_password(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
     form = SetPasswordForm(account, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        users.set_password(account, form.cleaned_data["new_password1"])
+        users.set_password(account, form.cleaned_data["new_password1"], by=request.user)
         if account == request.user:
             update_session_auth_hash(request, account)
         messages.success(request, f"{account} has a new password.")
