@@ -17,6 +17,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_safe
 
 from labtests import readouts, records
+from labtests.calibration.flags import with_flags
+from labtests.calibration.lapses import Flag
 from labtests.corrections import deletion_of, writing_of
 from labtests.forms.readings import CorrectionForm, ExclusionForm, ReasonForm, RestorationForm
 from labtests.forms.refusals import refusals_shown_on
@@ -118,10 +120,11 @@ def _described(reading: MeasurementPoint) -> str:
 
 def _table(lamps: Sequence[Lamp], quantity: Quantity, relative: bool, wanted: str | None) -> dict[str, Any]:
     """Lamps down and readouts across. Readouts are paged from the latest back, as those are the ones in use."""
-    readings = MeasurementPoint.objects.filter(lamp__in=lamps, quantity=quantity)
+    readings = with_flags(MeasurementPoint.objects.filter(lamp__in=lamps, quantity=quantity))
     in_order = readings.order_by(F("hours").asc(nulls_last=True), "cycles", "replicate")
     cells: dict[str, dict[int, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    for reading in in_order.values_list("pk", "lamp_id", "hours", "cycles", "value", "excluded", named=True):
+    fields = ["pk", "lamp_id", "hours", "cycles", "value", "excluded", "calibration_flag"]
+    for reading in in_order.values_list(*fields, named=True):
         time = f"{reading.cycles:,.12g} cycles" if reading.hours is None else f"{reading.hours:,.12g} h"
         cells[time][reading.lamp_id].append(reading)
     window = Paginator(list(reversed(cells)), READOUTS_A_PAGE).get_page(wanted)
@@ -136,7 +139,8 @@ def _table(lamps: Sequence[Lamp], quantity: Quantity, relative: bool, wanted: st
         }
         for lamp in lamps
     ]
-    return {"rows": rows, "times": times, "window": window}
+    any_flagged = any(each.calibration_flag for time in times for own in cells[time].values() for each in own)
+    return {"rows": rows, "times": times, "window": window, "any_flagged": any_flagged}
 
 
 def _first_values(cells: dict[str, dict[int, list[Any]]]) -> dict[int, float]:
@@ -163,4 +167,5 @@ def _shown(reading: Any, relative: bool, first: float | None) -> dict[str, Any]:
     text = f"{reading.value:.7g}"
     if relative:
         text = f"{100 * reading.value / first:.1f}" if first else "n/a"
-    return {"pk": reading.pk, "text": text, "excluded": reading.excluded}
+    flag = reading.calibration_flag and Flag(reading.calibration_flag).label
+    return {"pk": reading.pk, "text": text, "excluded": reading.excluded, "flag": flag}
