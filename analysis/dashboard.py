@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Prefetch
 
-from analysis.models import PENDING, AnalysisRun, Headline
+from analysis.models import PENDING, AnalysisRun, Approval, Headline
+from analysis.runs.signoff import approvals, latest_approved
 from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge
 from labtests.models import Lamp, Product, Study
 from labtests.models.study import Origin, Status
@@ -20,6 +21,14 @@ class Line:
     run: AnalysisRun | None = None
     stale: bool = False
     mixed: bool = False  # its lamps are in a study that is not about it alone
+    approval: Approval | None = None  # the study's latest approved result, which need not be `run`
+
+    @property
+    def approved(self) -> "Line | None":
+        """The line as the approved run has it, where that is another run."""
+        if self.approval is None or self.approval.run == self.run:
+            return None
+        return Line(self.product, self.study, self.approval.run)
 
     @property
     def name(self) -> str:
@@ -83,17 +92,19 @@ def lines() -> list[Line]:
     updating = AnalysisRun.objects.filter(study=OuterRef("pk"), is_headline=True, state__in=PENDING)
     studies = list(Study.objects.exclude(status=Status.ARCHIVED).annotate(updating=Exists(updating)))
     runs = AnalysisRun.objects.filter(pk__in=Headline.objects.values("run")).defer("result", "preview", "options")
-    run_of = {run.study_id: run for run in runs}
+    run_of = {run.study_id: run for run in runs.prefetch_related(Prefetch("approvals", approvals()))}
+    approval_of = {approval.study_id: approval for approval in latest_approved()}
     products = {product.pk: product for product in Product.objects.all()}
     candidates: dict[int, list[Line]] = {key: [] for key in products}
     loose = []
     for study in studies:
         run = run_of.get(study.pk)
         stale = study.updating or (run is not None and run.data_version not in (None, study.data_version))
+        approval = approval_of.get(study.pk)
         if study.product_id in products:
-            candidates[study.product_id].append(Line(products[study.product_id], study, run, stale))
+            candidates[study.product_id].append(Line(products[study.product_id], study, run, stale, approval=approval))
         else:
-            loose.append(Line(None, study, run, stale))
+            loose.append(Line(None, study, run, stale, approval=approval))
     among_others = set(Lamp.objects.exclude(product=None).order_by().values_list("product", flat=True).distinct())
     return [
         min(found, key=_weight, default=Line(products[key], mixed=key in among_others))

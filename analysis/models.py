@@ -1,12 +1,14 @@
-"""Runs, their stored input, and each study's headline analysis."""
+"""Runs, their stored input and sign-off, and each study's headline analysis."""
 
 import hashlib
 import zlib
 from collections.abc import Iterable
+from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 
 from labtests.models import Record, Study
@@ -25,6 +27,23 @@ class State(models.TextChoices):
 class Fault(models.TextChoices):
     DATA = "data", "The data cannot support an estimate"
     SYSTEM = "system", "LumenLab could not finish the run"
+
+
+class ApprovalState(models.TextChoices):
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    REJECTED = "rejected"
+    WITHDRAWN = "withdrawn"
+
+
+class SignOff(models.TextChoices):
+    """Where a result stands. It follows from the run's latest approval and the study's data."""
+
+    PROVISIONAL = "provisional"
+    SUBMITTED = "submitted"
+    APPROVED = "approved"
+    REJECTED = "rejected"
+    SUPERSEDED = "superseded"
 
 
 PENDING = [State.QUEUED, State.RUNNING]
@@ -80,6 +99,8 @@ class AnalysisRun(models.Model):
     finished_at = models.DateTimeField(null=True)
     # A worker writes only while this is the number that it drew, so one that was given up for dead can do no harm.
     attempts = models.PositiveSmallIntegerField(default=0)
+    repeat_of = models.ForeignKey("self", models.RESTRICT, null=True, related_name="repeats")
+    reproduced = models.BooleanField(null=True, help_text="Whether a repeat came to the same answer as its original.")
 
     class Meta:
         ordering = ["-id"]
@@ -100,6 +121,26 @@ class AnalysisRun(models.Model):
 
     def __str__(self) -> str:
         return f"Run {self.pk}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self.pk and Approval.objects.filter(run=self, state=ApprovalState.APPROVED).exists():
+            raise ValidationError(f"{self} is approved, and stays as it is. Start another run.")
+        super().save(*args, **kwargs)
+
+    @property
+    def approval(self) -> "Approval | None":
+        """The latest submission. A list should prefetch `approvals`."""
+        return next(iter(self.approvals.all()), None)
+
+    @property
+    def sign_off(self) -> SignOff | None:
+        """None for a run without a result."""
+        if self.state != State.SUCCEEDED:
+            return None
+        approval = self.approval
+        if approval is None or approval.state == ApprovalState.WITHDRAWN:
+            return SignOff.PROVISIONAL
+        return SignOff.SUPERSEDED if approval.superseded else SignOff(approval.state)
 
     @property
     def pending(self) -> bool:
@@ -134,4 +175,63 @@ class Headline(Record):
 
     def dependent_studies(self) -> Iterable[Study]:
         """None: another headline changes no data, so other runs stay fresh."""
+        return []
+
+
+class Approval(Record):
+    """One submission of a run, and the decision on it. `analysis.runs.signoff` writes these."""
+
+    run = models.ForeignKey(AnalysisRun, models.PROTECT, related_name="approvals")
+    # Copies of the run's, as a constraint sees only one table.
+    study = models.ForeignKey(Study, models.PROTECT, related_name="approvals")
+    requested_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    state = models.CharField(max_length=20, choices=ApprovalState, default=ApprovalState.SUBMITTED)
+    submitted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    submitted_at = models.DateTimeField(default=timezone.now)
+    note = models.TextField(blank=True)
+    decided_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    decided_at = models.DateTimeField(null=True, help_text="When it was approved, rejected or withdrawn.")
+    comment = models.TextField(blank=True)
+    replaced_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+
+    class Meta:
+        ordering = ["-id"]
+        constraints = [
+            one_of("state", ApprovalState),
+            models.UniqueConstraint(
+                fields=["run"], condition=Q(state__in=["submitted", "approved"]), name="approval_one_open_a_run"
+            ),
+            models.UniqueConstraint(
+                fields=["study"], condition=Q(state="approved", replaced_by=None), name="approval_one_latest_a_study"
+            ),
+            models.CheckConstraint(
+                name="approval_by_a_second_person",
+                condition=Q(decided_by=None)
+                | (~Q(decided_by=F("submitted_by")) & (Q(requested_by=None) | ~Q(decided_by=F("requested_by")))),
+            ),
+            models.CheckConstraint(
+                name="approval_decision_is_whole",
+                condition=Q(state="submitted", decided_by=None, decided_at=None)
+                | Q(state="withdrawn", decided_by=None, decided_at__isnull=False)
+                | Q(
+                    ~Q(comment=""),
+                    state__in=["approved", "rejected"],
+                    decided_by__isnull=False,
+                    decided_at__isnull=False,
+                ),
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Sign-off of run {self.run_id}"
+
+    @property
+    def superseded(self) -> bool:
+        """Whether it was approved, and since then the data has changed or another run has been approved."""
+        return self.state == ApprovalState.APPROVED and (self.replaced_by_id is not None or self.run.stale)
+
+    def owning_study(self) -> Study:
+        return self.study
+
+    def dependent_studies(self) -> Iterable[Study]:
         return []

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from analysis.views import calculator, dashboard, runs, study, system
+from analysis.views import calculator, compare, dashboard, runs, signoff, study, system
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -14,4 +14,10 @@ urlpatterns = [
     path("runs/<int:pk>/", runs.detail, name="run-detail"),
     path("runs/<int:pk>/status/", runs.status, name="run-status"),
     path("runs/<int:pk>/cancel/", runs.cancel, name="run-cancel"),
+    path("runs/<int:pk>/repeat/", runs.repeat, name="run-repeat"),
+    path("runs/<int:pk>/compare/", compare.compare, name="run-compare"),
+    path("runs/<int:pk>/submit/", signoff.submit, name="run-submit"),
+    path("approvals/", signoff.index, name="approval-list"),
+    path("approvals/<int:pk>/decide/", signoff.decide, name="approval-decide"),
+    path("approvals/<int:pk>/withdraw/", signoff.withdraw, name="approval-withdraw"),
 ]

@@ -43,6 +43,7 @@ DOUBTS = {
     "stress-not-modelled": "it ignores a stress that varied in the test",
     "stray-group": "some lamps may be in the wrong group",
     "use-not-reached": "the test does not reach the whole use condition",
+    "calibration-failed": "it rests on equipment that then failed its calibration check",
 }
 
 

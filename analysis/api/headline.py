@@ -7,10 +7,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.api.approvals import ApprovalSerializer, SignOffField
 from analysis.api.schemas import OptionsField, ResultSerializer
 from analysis.dashboard import Line
 from analysis.models import Headline, State
 from analysis.runs.headline import headline_of, set_headline, standing_of
+from analysis.runs.signoff import latest_approved
 from analysis.verdict import Outcome
 from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.models import Study
@@ -34,6 +36,8 @@ class LifetimeSerializer(ResultSerializer):
     stale = serializers.BooleanField(help_text="The study has changed, and a newer result is on its way.")
     error = serializers.CharField(allow_null=True, help_text="Why there is no result.")
     verdict = VerdictSerializer(allow_null=True, help_text="On the claim of the study's product, if it has one.")
+    sign_off = SignOffField()
+    approved = ApprovalSerializer(allow_null=True, help_text="The study's latest approved result, of whichever run.")
 
     def get_fields(self) -> dict[str, serializers.Field]:
         fields = super().get_fields()
@@ -51,6 +55,7 @@ class LifetimeView(APIView):
         standing = standing_of(study)
         run = standing.ended or standing.coming
         verdict = Line(study.product, study, standing.ended).verdict
+        approved = latest_approved().filter(study=study).first()
         return Response(
             {
                 "study": study.pk,
@@ -60,6 +65,8 @@ class LifetimeView(APIView):
                 "stale": standing.stale,
                 "error": (run.error or None) if run else NO_DATA,
                 "verdict": verdict and VerdictSerializer(verdict).data,
+                "sign_off": run and run.sign_off,
+                "approved": approved and ApprovalSerializer(approved).data,
                 **((run and run.result) or dict.fromkeys(ResultSerializer().fields)),
             }
         )

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Prefetch
 from django.http import HttpResponse
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
@@ -9,9 +10,10 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from analysis.api.approvals import ApprovalSerializer, SignOffField
 from analysis.api.schemas import EstimateSerializer, ObjectField, OptionsField, ResultField
-from analysis.models import AnalysisRun, State
-from analysis.runs import queue
+from analysis.models import AnalysisRun, SignOff, State
+from analysis.runs import queue, repeats, signoff
 from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.api.fields import Reference
 from labtests.api.filters import Flag, Whole
@@ -33,6 +35,8 @@ class RunSummarySerializer(serializers.ModelSerializer):
     seed = serializers.IntegerField(allow_null=True)
     input_sha256 = serializers.CharField(source="input_id", allow_null=True)
     requested_by = serializers.CharField(source="requested_by.username", allow_null=True)
+    sign_off = SignOffField()
+    approval = ApprovalSerializer(allow_null=True, help_text="The run's latest submission.")
 
     class Meta:
         model = AnalysisRun
@@ -40,6 +44,7 @@ class RunSummarySerializer(serializers.ModelSerializer):
             *("id", "url", "study", "is_headline", "method", "options", "state", "progress", "step", "stale", "life"),
             *("error", "fault", "seed", "input_sha256", "software_version"),
             *("requested_by", "created_at", "started_at", "finished_at"),
+            *("sign_off", "approval", "repeat_of", "reproduced"),
         ]
 
     def get_error(self, run: AnalysisRun) -> str | None:
@@ -58,12 +63,19 @@ class RunFilters(filters.FilterSet):
     method = filters.CharFilter()
     state = filters.ChoiceFilter(choices=State.choices)
     is_headline = Flag()
+    repeat_of = Whole()
+    sign_off = filters.ChoiceFilter(choices=SignOff.choices, method="with_sign_off")
+
+    def with_sign_off(self, runs: Any, name: str, sign_off: str) -> Any:
+        return signoff.runs_that_are(runs, sign_off)
 
 
 class RunViewSet(viewsets.ReadOnlyModelViewSet):
     """Analyses. A list gives each run's lives; a single run has its whole result."""
 
-    queryset = AnalysisRun.objects.select_related("study", "requested_by")
+    queryset = AnalysisRun.objects.select_related("study", "requested_by").prefetch_related(
+        Prefetch("approvals", signoff.approvals())
+    )
     filterset_class = RunFilters
     parser_classes = RecordViewSet.parser_classes
     lookup_value_regex = RecordViewSet.lookup_value_regex
@@ -89,6 +101,14 @@ class RunViewSet(viewsets.ReadOnlyModelViewSet):
         run = self.get_object()
         queue.cancel(run, by=request.user)
         return Response(self.get_serializer(run).data)
+
+    @extend_schema(request=None, responses={202: RunSerializer})
+    @action(detail=True, methods=["post"])
+    def repeat(self, request: Request, pk: str) -> Response:
+        """Queue a run of this one's stored input, options and seed. Once it has ended, see its `reproduced`."""
+        StrictSerializer(data=request.data).is_valid(raise_exception=True)
+        body = self.get_serializer(repeats.repeat(self.get_object(), by=request.user)).data
+        return Response(body, status=202, headers={"Location": body["url"]})
 
     @extend_schema(responses={200: {"type": "object", "additionalProperties": True}})
     @action(detail=True)

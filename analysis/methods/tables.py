@@ -29,7 +29,7 @@ from analysis.methods.table_cells import (
 
 __all__ = ["Table", "tables_for"]
 
-_PARAMETERS = {
+PARAMETERS = {
     "activation_energy_ev": ("Activation energy", " eV"),
     "current_exponent": ("Exponent of current", ""),
     "voltage_exponent": ("Exponent of voltage", ""),
@@ -107,17 +107,17 @@ def _lives(result: Stored) -> Table:
 
 
 def _designs(result: Stored) -> Table:
-    return process_tables.designs(result, _PARAMETERS)
+    return process_tables.designs(result, PARAMETERS)
 
 
 def _parameters(result: Stored) -> Table:
     if block_of(result, "lamp_effects"):
-        return mixed_tables.mixed_parameters(result, _PARAMETERS)
+        return mixed_tables.mixed_parameters(result, PARAMETERS)
     if block_of(result, "process"):
-        return process_tables.process_parameters(result, _PARAMETERS)
+        return process_tables.process_parameters(result, PARAMETERS)
     found, rows = result["parameters"], []
-    for name in [*(name for name in _PARAMETERS if name in found), *sorted(set(found) - set(_PARAMETERS))]:
-        label, unit = _PARAMETERS.get(name, (name.replace("_", " ").capitalize(), ""))
+    for name in [*(name for name in PARAMETERS if name in found), *sorted(set(found) - set(PARAMETERS))]:
+        label, unit = PARAMETERS.get(name, (name.replace("_", " ").capitalize(), ""))
         values = bounds_of(found[name])
         if name in block_of(result, "fixed"):
             label += " (fixed)"

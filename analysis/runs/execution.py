@@ -10,15 +10,20 @@ from django.db import DatabaseError, transaction
 from django.db.models import F
 from django.utils import timezone
 
+from analysis.methods.catalogue import get_method
 from analysis.models import AnalysisRun, Fault, RunInput, State
+from analysis.runs.conditions import lab_cautions
 from analysis.runs.digest import digest_of_data, digest_of_result
 from analysis.runs.headline import headline_of, publish
 from analysis.runs.planning import plan
 from analysis.runs.preview import preview
 from analysis.runs.queue import wake
+from analysis.runs.repeats import carried_cautions, same_answer
+from analysis.runs.trail import trace_ending
 from labtests import records
 from labtests.export import dataset_of
 from labtests.queueing import Taken, heartbeat
+from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
 logger = logging.getLogger(__name__)
@@ -52,8 +57,11 @@ class Attempt:
             self.write(progress=min(max(float(done), 0), 1), step=step[:200])
 
     def end(self, state: State, **fields: Any) -> None:
+        if self.run.repeat_of and fields.get("fault") != Fault.SYSTEM:
+            fields["reproduced"] = same_answer(self.run.repeat_of, fields.get("result"), fields.get("error", ""))
         with transaction.atomic():
             self.write(state=state, step="", finished_at=timezone.now(), **fields)
+            trace_ending(self.run, state, None, fields.get("error", ""))
             if self.run.is_headline:
                 publish(self.run)
 
@@ -91,7 +99,10 @@ def _claim(run_id: int) -> Attempt | None:
 
 def _see_through(attempt: Attempt) -> None:
     try:
-        _analyse(attempt)
+        if original := attempt.run.repeat_of:
+            _repeat(attempt, original)
+        else:
+            _analyse(attempt)
     except DataError as error:
         attempt.fail(Fault.DATA, str(error))
     except OutOfTime:
@@ -112,6 +123,7 @@ def _analyse(attempt: Attempt) -> None:
         asked = headline_of(study) if run.is_headline else run
         criteria = list(study.criteria.select_related("quantity"))
         dataset = dataset_of(study)
+        of_the_lab = lab_cautions(study)
     digest = digest_of_data(dataset)
     attempt.write(input=RunInput.store(dataset), data_version=study.data_version, method=asked.method, digest=digest)
     planned = plan(dataset, asked.method, asked.options, study.use, criteria)
@@ -123,5 +135,22 @@ def _analyse(attempt: Attempt) -> None:
     except DataError:
         attempt.write(options=used, preview=preview(dataset, used))
         raise
-    stored = replace(result, warnings=[*planned.cautions, *result.warnings]).to_dict()
+    stored = replace(result, warnings=[*planned.cautions, *of_the_lab, *result.warnings]).to_dict()
     attempt.end(State.SUCCEEDED, options=used, progress=1, result=stored, digest=digest | digest_of_result(stored))
+
+
+def _repeat(attempt: Attempt, original: AnalysisRun) -> None:
+    """Nothing is read from the study, which may have changed."""
+    dataset = Dataset.from_json(RunInput.objects.get(runs=original).text)
+    digest = digest_of_data(dataset)
+    attempt.write(
+        software_version=version("lumenlab"), data_version=original.data_version, digest=digest, step="Fitting"
+    )
+    method = get_method(original.method)
+    try:
+        result = method.apply(dataset, method.parse(original.options), attempt.report)
+    except DataError:
+        attempt.write(preview=original.preview)
+        raise
+    stored = replace(result, warnings=[*carried_cautions(original, result.warnings), *result.warnings]).to_dict()
+    attempt.end(State.SUCCEEDED, progress=1, result=stored, digest=digest | digest_of_result(stored))

@@ -11,6 +11,7 @@ from django.utils import timezone
 from analysis.methods.base import OptionError
 from analysis.methods.catalogue import get_method
 from analysis.models import PENDING, AnalysisRun, State
+from analysis.runs.trail import trace_ending, trace_request
 from labtests import queueing
 from labtests.models import Study
 from labtests.records import Actor
@@ -28,9 +29,14 @@ def checked_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def submit(study: Study, method: str, options: Mapping[str, Any], *, by: Actor) -> AnalysisRun:
-    run = AnalysisRun.objects.create(
-        study=study, method=method, options=checked_options(method, options), requested_by_id=by.pk if by else None
-    )
+    return enqueue(AnalysisRun(study=study, method=method, options=checked_options(method, options)), by=by)
+
+
+def enqueue(run: AnalysisRun, *, by: Actor) -> AnalysisRun:
+    with transaction.atomic():
+        run.requested_by_id = by.pk if by else None
+        run.save()
+        trace_request(run, by)
     wake_on_commit(run)
     return run
 
@@ -40,7 +46,10 @@ def cancel(run: AnalysisRun, *, by: Actor) -> None:
     if run.is_headline:
         raise ValidationError("A headline run cannot be cancelled: the study's lifetime would stay stale.")
     pending = AnalysisRun.objects.filter(pk=run.pk, state__in=PENDING)
-    cancelled = pending.update(state=State.CANCELLED, step="", error=f"Cancelled by {by}.", finished_at=timezone.now())
+    ending = {"state": State.CANCELLED, "step": "", "error": f"Cancelled by {by}.", "finished_at": timezone.now()}
+    with transaction.atomic():
+        if cancelled := pending.update(**ending):
+            trace_ending(run, State.CANCELLED, by)
     run.refresh_from_db()
     if not cancelled and run.state != State.CANCELLED:
         raise ValidationError(f"This run has already {run.state}.")

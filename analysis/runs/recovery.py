@@ -7,6 +7,7 @@ from django.utils import timezone
 from analysis.models import AnalysisRun, Fault, State
 from analysis.runs.execution import Attempt
 from analysis.runs.queue import wake
+from analysis.runs.trail import trace_ending
 from labtests import records
 from labtests.queueing import MAX_ATTEMPTS, SILENCE, Taken
 
@@ -26,6 +27,7 @@ def _hand_on(run: AnalysisRun) -> None:
     if run.is_headline and run.study.runs.filter(is_headline=True, pk__gt=run.pk).exists():
         error = "Its worker stopped, and a newer headline run has taken its place."
         attempt.write(state=State.CANCELLED, step="", error=error, finished_at=timezone.now())
+        trace_ending(run, State.CANCELLED, None, error)
     elif run.attempts >= MAX_ATTEMPTS:
         attempt.fail(Fault.SYSTEM, f"A worker stopped {run.attempts} times during this run. It may be short of memory.")
     else:

@@ -7,6 +7,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.charts.comparison import Compared, comparison_chart
 from analysis.dashboard import lines
+from analysis.models import Approval, ApprovalState
 from analysis.verdict import Outcome
 
 
@@ -14,6 +15,8 @@ from analysis.verdict import Outcome
 def dashboard(request: HttpRequest) -> HttpResponse:
     found = lines()
     shown = f"{max((line.run.pk for line in found if line.run), default=0)}-{sum(line.stale for line in found)}"
+    waiting = Approval.objects.filter(state=ApprovalState.SUBMITTED).count()
+    shown += f"-{waiting}-{max((line.approval.pk for line in found if line.approval), default=0)}"
     if "shown" in request.GET:  # the page asks whether it is still current
         return HttpResponse(status=204) if request.GET["shown"] == shown else HttpResponseClientRefresh()
     outcomes = Counter(line.verdict.outcome for line in found if line.verdict)
@@ -29,6 +32,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     context = {
         "lines": found,
         "shown": shown,
+        "waiting": waiting,
         "updating": any(line.stale for line in found),
         "counts": {outcome.name.lower(): outcomes[outcome] for outcome in Outcome} if outcomes else None,
         "chart": comparison_chart(compared) if compared else None,

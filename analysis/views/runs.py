@@ -4,6 +4,7 @@ from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import ValidationError
 from django.core.paginator import Paginator
+from django.db.models import Prefetch
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
@@ -11,10 +12,10 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.forms import OptionsForm
 from analysis.methods.catalogue import NAMES, all_methods, get_method
-from analysis.models import AnalysisRun
-from analysis.runs import queue
+from analysis.models import AnalysisRun, SignOff
+from analysis.runs import queue, repeats, signoff
 from analysis.runs.headline import headline_of, set_headline
-from analysis.views.presentation import result_context
+from analysis.views.signoff import run_page
 from labtests.models import Study
 
 
@@ -22,9 +23,13 @@ from labtests.models import Study
 def study_runs(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     runs = study.runs.select_related("requested_by").defer("result", "preview")
-    page = Paginator(runs, 50).get_page(request.GET.get("page"))
+    if (chosen := request.GET.get("sign_off", "")) in SignOff.values:
+        runs = signoff.runs_that_are(runs, chosen)
+    page = Paginator(runs.prefetch_related(Prefetch("approvals", signoff.approvals())), 50).get_page(
+        request.GET.get("page")
+    )
     context = {"study": study, "tab": "runs", "page_obj": page, "headline": headline_of(study)}
-    return render(request, "analysis/runs.html", context)
+    return render(request, "analysis/runs.html", context | {"sign_offs": SignOff, "chosen": chosen})
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -54,8 +59,7 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
-    run = get_object_or_404(AnalysisRun.objects.select_related("study__product", "requested_by"), pk=pk)
-    return render(request, "analysis/run.html", {"study": run.study, "tab": "runs"} | result_context(run))
+    return run_page(request, pk)
 
 
 @require_safe
@@ -69,6 +73,16 @@ def status(request: HttpRequest, pk: int) -> HttpResponse:
 def cancel(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         queue.cancel(get_object_or_404(AnalysisRun, pk=pk), by=request.user)
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    return redirect("run-detail", pk)
+
+
+@require_POST
+@permission_required("analysis.add_analysisrun", raise_exception=True)
+def repeat(request: HttpRequest, pk: int) -> HttpResponse:
+    try:
+        return redirect("run-detail", repeats.repeat(get_object_or_404(AnalysisRun, pk=pk), by=request.user).pk)
     except ValidationError as error:
         messages.error(request, error.messages[0])
     return redirect("run-detail", pk)

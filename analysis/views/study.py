@@ -7,7 +7,9 @@ from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
 from analysis.dashboard import Line
+from analysis.models import ApprovalState
 from analysis.runs.headline import headline_of, set_headline, standing_of
+from analysis.runs.signoff import latest_approved
 from analysis.views.presentation import result_context
 from labtests.models import Study
 
@@ -21,7 +23,8 @@ def overview(request: HttpRequest, pk: int) -> HttpResponse:
         "tab": "overview",
         "standing": standing,
         "headline": headline_of(study),
-        "line": Line(study.product, study, standing.ended),
+        "line": Line(study.product, study, standing.ended, approval=latest_approved().filter(study=study).first()),
+        "waiting": study.approvals.filter(state=ApprovalState.SUBMITTED),
         "key_tables": ("reference", "limits", "colour-lives", "cycling-conditions", "years"),
         "has_lamps": study.lamps.exists(),
     }

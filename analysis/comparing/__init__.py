@@ -1,0 +1,1 @@
+"""Two runs side by side: what went in, and what came out."""
