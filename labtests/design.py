@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from labtests import records
 from labtests.models import FailureCriterion, Group, Lamp, Product, Quantity, Stage, Study
 from labtests.models.change import Action
-from labtests.tables.columns import STAGE_SETTINGS, STRESSES
+from labtests.tables.columns import CONDITIONS, STAGE_SETTINGS, STRESSES
 
 STAGE_FIELDS = ("duration_h", *STRESSES, *STAGE_SETTINGS, "chamber", "name")
 
@@ -32,6 +32,7 @@ def save_profile(group: Group, stages: Sequence[Stage], *, by: records.Actor) ->
         if group.pk is None:
             records.save(group, by=by)
         stored = list(group.stages.all())
+        _check_run_stages_stay(group, stored, stages)
         for surplus in reversed(stored[len(stages) :]):
             records.delete(surplus, by=by)
         for place, wanted in enumerate(stages):
@@ -41,6 +42,21 @@ def save_profile(group: Group, stages: Sequence[Stage], *, by: records.Actor) ->
             records.save(stage, by=by)
         # Last, because a profile may start to loop only once its open stage has a duration.
         return records.save(group, by=by)
+
+
+def _check_run_stages_stay(group: Group, stored: Sequence[Stage], wanted: Sequence[Stage]) -> None:
+    """A stage that has been run may be corrected. Moved, it would hand its logged hours to another's stress."""
+    if (last := group.last_order_run()) is None:
+        return
+    old, new = ([[getattr(stage, name) for name in CONDITIONS] for stage in each] for each in (stored, wanted))
+    changed = [place for place, (was, now) in enumerate(zip(old, new, strict=False)) if was != now]
+    for place in changed:
+        moved = len(old) != len(new) or any(new[other] == old[place] or old[other] == new[place] for other in changed)
+        if moved and stored[place].order <= last:
+            raise ValidationError(
+                f"Stage {place + 1} has been run, so it keeps its place. Move, add or remove only the stages still to "
+                "come, and correct the values of one that has been run in a save of its own."
+            )
 
 
 def add_lamps(
@@ -56,7 +72,7 @@ def add_lamps(
     if not serials:
         return []
     study = group.study
-    with records.locked(study):
+    with records.editing(study):
         if not Group.objects.filter(pk=group.pk).exists():
             raise ValidationError(f'Somebody else has just deleted group "{group}".')
         check_serials(study, serials)

@@ -1,43 +1,49 @@
 """A study's records as canonical tables."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Study
 from labtests.models.group import Kind
+from labtests.running.as_run import doubts_of, stages_as_run
+from labtests.running.clocks import clocks_of, plan_of
 from labtests.tables import headers
-from labtests.tables.columns import CONDITIONS
 from labtests.tables.dataset import Dataset
-from labtests.tables.profiles import Profile, Step
+from labtests.tables.profiles import Profile
 from labtests.tables.reference import with_reference_apart
 from labtests.tables.write import flat_tables
+
+# Readings, failures, each group's profile, and the names of the reference groups.
+_Tables = tuple[pd.DataFrame, pd.DataFrame, dict[str, Profile], set[str]]
 
 
 def dataset_of(study: Study) -> Dataset:
     """What analyses read: all but excluded readings, with the reference groups apart in `reference`.
+
+    Stages are as the study's log has them, and `notes` say where the log and the data disagree.
 
     Times are each lamp's own, so lamps that joined part-way through a profile form a group with the stages they met.
 
     `reference` is None until a reference group has data. Call this inside `records.locked(study)` where the tables
     must match one `data_version`.
     """
-    return with_reference_apart(*_tables(study))
+    tables, doubts = _tables(study)
+    return replace(with_reference_apart(*tables), notes=doubts)
 
 
 def flat_tables_of(study: Study) -> dict[headers.Kind, pd.DataFrame]:
-    """The tables of an export, from which an import rebuilds the study's groups as they were designed."""
-    return flat_tables(*_tables(study))
+    """The tables of an export, from which an import rebuilds the study's groups as they were run."""
+    return flat_tables(*_tables(study)[0])
 
 
 def profile_of(group: Group, seen_until_h: float) -> Profile:
-    steps = [
-        Step(stage.duration_h, {name: value for name in CONDITIONS if (value := getattr(stage, name)) is not None})
-        for stage in group.stages.all()
-    ]
-    return Profile(steps, group.loops, seen_until_h)
+    """The stages as planned."""
+    return replace(plan_of(group), seen_until_h=seen_until_h)
 
 
-def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Profile], set[str]]:
-    """Readings, failures, each group's profile, and the names of the reference groups."""
+def _tables(study: Study) -> tuple[_Tables, tuple[str, ...]]:
+    """The tables, and the doubts about their stages."""
     # Observations before lamps before groups: what a row refers to is then there, even if others are adding data.
     readings, failures = _readings(study), _failures(study)
     lamps = _lamps(study)
@@ -45,9 +51,11 @@ def _tables(study: Study) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, Profile
     failures = failures.join(lamps, on="lamp_id").assign(count=1)
     times = [readings.set_index("group")["hours"], *(failures.set_index("group")[t] for t in ("last_ok", "failed_by"))]
     latest = pd.concat(times).fillna(0).groupby(level=0).max()
-    groups = Group.objects.filter(study=study).prefetch_related("stages")
-    profiles = {group.name: profile_of(group, latest.get(group.name, 0.0)) for group in groups}
-    return readings, failures, profiles, {group.name for group in groups if group.kind == Kind.REFERENCE}
+    clocks = clocks_of([study])
+    groups, run = [clock.group for clock in clocks.values()], stages_as_run(study, clocks)
+    profiles = {each.name: replace(run[each.pk].profile, seen_until_h=latest.get(each.name, 0.0)) for each in groups}
+    references = {group.name for group in groups if group.kind == Kind.REFERENCE}
+    return (readings, failures, profiles, references), doubts_of(run)
 
 
 def _lamps(study: Study) -> pd.DataFrame:

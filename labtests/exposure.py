@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from django.db.models import Max
 
-from labtests.export import profile_of
 from labtests.models import Lamp, MeasurementPoint, Study
 from labtests.readouts import ending_of
+from labtests.running.as_run import stages_as_run
+from labtests.running.clock import share_lit
 from labtests.tables.profiles import Conditions, Profile
 
 
@@ -34,7 +35,7 @@ COLUMNS = {
 def exposures(study: Study, lamps: Iterable[Lamp]) -> dict[int, Exposure]:
     """By lamp id, up to the check that ended its test, or else its latest record. Select `failure` and `product`."""
     lamps = list(lamps)
-    profiles = {group.pk: profile_of(group, 0) for group in study.groups.prefetch_related("stages")}
+    profiles = {key: each.profile for key, each in stages_as_run(study).items()}
     readings = MeasurementPoint.objects.filter(lamp__in=lamps, excluded=False)
     read_h = dict(readings.values_list("lamp_id").annotate(Max("hours")).order_by())
     found = {}
@@ -66,7 +67,7 @@ def exposure_in(profile: Profile, joined_at_h: float, hours: float, led_count: i
         hours=hours,
         loops=loops,
         shock_cycles=total(_cycles_an_hour, "cycles_per_day"),
-        lit_h=total(_share_lit, "on_min", "off_min"),
+        lit_h=total(share_lit, "on_min", "off_min"),
         # As the Hammer report counts them (its Table 4-4): every hour under test, lit or not.
         led_h=led_count * hours if led_count else None,
     )
@@ -76,12 +77,3 @@ def _cycles_an_hour(conditions: Conditions) -> float | None:
     if "cycles_per_day" in conditions:
         return conditions["cycles_per_day"] / 24
     return None if conditions.keys() & {"cycle_min_c", "cycle_max_c"} else 0
-
-
-def _share_lit(conditions: Conditions) -> float | None:
-    on, off = conditions.get("on_min"), conditions.get("off_min")
-    if on == 0:
-        return 0
-    if off == 0 or (on is None and off is None):
-        return 1
-    return None if on is None or off is None else on / (on + off)

@@ -37,7 +37,7 @@ def add_readings(study: Study, readings: Sequence[MeasurementPoint], *, by: reco
     """
     if not readings:
         return []
-    with records.locked(study):
+    with records.editing(study):
         if refusals := _check_each(study, readings) or _check_duplicates(study, readings):
             raise ReadingsRefused(refusals)
         for reading in readings:

@@ -38,7 +38,7 @@ class Readout:
 
     def save(self) -> None:
         """Save all, or raise a `ValidationError`. Sending a readout again, as after a lost answer, doubles nothing."""
-        with records.locked(self.study):
+        with records.editing(self.study):
             if clashes := self.clashes():
                 raise ValidationError(f"Lamp {clashes[0][0]} is already on record.")
             stored = self._stored()

@@ -12,13 +12,20 @@ from django.db import IntegrityError, transaction
 from django.db.models import CASCADE, F, Field, ProtectedError, RestrictedError
 from django.utils import timezone
 
+from labtests import models
 from labtests.models import Change, Quantity, Record, Study
 from labtests.models.change import Action
-from labtests.signals import study_changed
+from labtests.models.event import StudyEvent
+from labtests.signals import record_written, study_changed
 
 RecordT = TypeVar("RecordT", bound=Record)
 # None is LumenLab itself, as when it loads the examples.
 Actor = AbstractBaseUser | AnonymousUser | None
+# A study's data and design: what its lock protects. Its log has rules of its own.
+LOCKABLE = (
+    *(Study, models.FailureCriterion, models.Group, models.Stage, models.Lamp),
+    *(models.MeasurementPoint, models.Failure, models.Spectrum, models.Attachment, models.Import),
+)
 
 
 @contextmanager
@@ -28,6 +35,22 @@ def locked(*studies: Study) -> Iterator[None]:
         if keys := [study.pk for study in studies if study.pk]:
             list(Study.objects.select_for_update(no_key=True).filter(pk__in=keys).order_by("pk").values_list("pk"))
         yield
+
+
+@contextmanager
+def editing(study: Study) -> Iterator[None]:
+    """As `locked`, for a change of data or design, which a completed study refuses."""
+    with locked(study):
+        require_open(study)
+        yield
+
+
+def require_open(study: Study | None) -> None:
+    """Ask the database, as `study` may have been read before it was completed."""
+    if study and study.pk and (status := Study.objects.filter(pk=study.pk, locked=True).values_list("status").first()):
+        raise ValidationError(
+            f"Study {study} is {status[0]}, so its data and design are locked. To change them, reopen it with a reason."
+        )
 
 
 def save(record: RecordT, *, by: Actor, reason: str = "") -> RecordT:
@@ -53,6 +76,8 @@ def delete(record: Record, *, by: Actor, reason: str = "") -> None:
     studies = list(record.dependent_studies())
     with locked(*studies):
         stored = _stored(record)
+        _require_unlocked(stored)
+        stored.check_deletion()
         for doomed in (*_parts(stored), stored):
             trace(doomed, Action.DELETED, by, old=_values(doomed), reason=reason)
         try:
@@ -60,7 +85,8 @@ def delete(record: Record, *, by: Actor, reason: str = "") -> None:
         except (ProtectedError, RestrictedError) as error:
             kinds = " and ".join(sorted({str(other._meta.verbose_name_plural) for other in error.args[1]}))
             raise ValidationError(f'"{record}" cannot be deleted while it has {kinds}.') from None
-        if not isinstance(record, Study):
+        record_written.send(type(record), record=stored, by=by, old={}, deleted=True)
+        if not isinstance(record, Study | StudyEvent):  # the log knows whether an event mattered
             announce(studies)
 
 
@@ -81,9 +107,11 @@ def trace(record: Record, action: Action, by: Actor, **fields: Any) -> Change:
 
 
 def _create(record: Record, by: Actor, reason: str) -> set[str]:
+    _require_unlocked(record)
     record.save()
     values = _values(record)
     trace(record, Action.CREATED, by, new=values, reason=reason)
+    record_written.send(type(record), record=record, by=by, old=None, deleted=False)
     return set() if isinstance(record, Study) else set(values)
 
 
@@ -92,12 +120,14 @@ def _update(record: Record, by: Actor, reason: str) -> set[str]:
     changed = {field.name for field in _traced_fields(record) if field.editable and old[field.name] != new[field.name]}
     if not changed:
         return changed
+    _require_unlocked(record)
     if moved := changed & record.fixed_fields:
         raise ValidationError(dict.fromkeys(moved, "This cannot change once the record is saved."))
     _require_reason(record, reason, "changed")
     record.save(update_fields=changed)
     old, new = ({name: values[name] for name in sorted(changed)} for values in (old, new))
     trace(record, Action.CHANGED, by, old=old, new=new, reason=reason)
+    record_written.send(type(record), record=record, by=by, old=old, deleted=False)
     return changed
 
 
@@ -116,6 +146,11 @@ def _parts(record: Record) -> Iterator[Record]:
             for part in model._default_manager.filter(**{relation.field.name: record}):
                 yield from _parts(part)
                 yield part
+
+
+def _require_unlocked(record: Record) -> None:
+    if isinstance(record, LOCKABLE):
+        require_open(record.owning_study())
 
 
 def _require_reason(record: Record, reason: str, verb: str) -> None:

@@ -11,10 +11,11 @@ from django.db.models import TextChoices
 
 from labtests import records
 from labtests.design import abridged
-from labtests.export import profile_of
 from labtests.models import Change, Failure, Group, Lamp, Study
 from labtests.models.change import Action
 from labtests.readouts import ending_of
+from labtests.running.as_run import as_run_by_now
+from labtests.running.clocks import clocks_of
 from labtests.tables.columns import JOINED
 from labtests.tables.profiles import SLACK_H
 
@@ -53,8 +54,9 @@ class Screen:
         lamps = study.lamps.filter(group=group) if group else study.lamps.all()
         everyone = list(lamps.select_related("failure", "group").order_by("group_id", "id"))
         self.lamps = [lamp for lamp in everyone if not ending_of(lamp)]
-        groups = study.groups.filter(pk__in={lamp.group_id for lamp in self.lamps}).prefetch_related("stages")
-        self.profiles = {each.name: profile_of(each, 0) for each in groups}
+        running = {lamp.group_id for lamp in self.lamps}
+        self.clocks = {key: clock for key, clock in clocks_of([study]).items() if key in running}
+        self.profiles = {self.clocks[key].group.name: each for key, each in as_run_by_now(study, self.clocks).items()}
         lengths = {profile.loop_h for profile in self.profiles.values()}
         self.loop_h = lengths.pop() if len(lengths) == 1 else None
 
@@ -105,7 +107,7 @@ def save_screen(
     shown: Collection[int] | None = None,
 ) -> Screened:
     """Every running lamp that had joined passes, but for `findings`. `shown` are the lamps that the user saw."""
-    with records.locked(study):
+    with records.editing(study):
         screen = Screen(study, group)
         if not screen.lamps:
             raise ValidationError("No lamp here is running: all have failed or been withdrawn, or there are none.")

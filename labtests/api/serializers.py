@@ -6,8 +6,11 @@ from rest_framework import serializers
 
 from labtests import models, records
 from labtests.api.base import RecordSerializer, StrictSerializer
+from labtests.api.calibration_flags import CalibrationFlagField
 from labtests.api.fields import Number, QuantityName, Reference
-from labtests.study_templates import TEMPLATES, apply_template
+from labtests.api.templates import FromTemplate
+from labtests.models.study import CLOSED
+from labtests.running.log import change_status
 from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
 
 EQUIPMENT = ["id", "name", "serial", "calibrated_on", "calibration_due", "notes", "reason"]
@@ -27,6 +30,7 @@ class ChamberSerializer(RecordSerializer):
     class Meta:
         model = models.Chamber
         fields = [*EQUIPMENT, "min_c", "max_c", "min_rh_pct", "max_rh_pct", "capacity"]
+        fields += ["tolerance_c", "tolerance_rh_pct", "settling_min", "log_gap_min"]
 
 
 class InstrumentSerializer(RecordSerializer):
@@ -54,31 +58,29 @@ class UseConditionSerializer(StrictSerializer):
         }
 
 
-class StudySerializer(RecordSerializer):
+class StudySerializer(FromTemplate):
     use = UseConditionSerializer(required=False)
-    template = serializers.ChoiceField(
-        list(TEMPLATES), write_only=True, required=False, help_text="For a new study: the name of one of templates/."
-    )
 
     class Meta:
         model = models.Study
         fields = [
-            *("id", "code", "title", "product", "subsystem", "status", "description", "origin", "source"),
-            *("readout_interval_h", "use", "created_at", "template", "reason"),
+            *("id", "code", "title", "product", "subsystem", "status", "locked", "description", "origin", "source"),
+            *("readout_interval_h", "use", "created_at", *FromTemplate.FIELDS, "reason"),
         ]
+        extra_kwargs = {"status": {"help_text": "A change is logged as an event at now. Reopening needs a `reason`."}}
 
-    def validate_template(self, name: str) -> str:
-        if self.instance:
-            raise serializers.ValidationError("A template only sets up a new study. Edit this one's groups and stages.")
-        return name
-
-    def create(self, validated_data: dict[str, Any]) -> models.Record:
-        name = validated_data.pop("template", None)
-        with records.locked():
-            study: Any = super().create(validated_data)
-            if name:
-                apply_template(study, TEMPLATES[name], by=self.context["request"].user)
-        return study
+    def update(self, instance: Any, validated_data: dict[str, Any]) -> models.Record:
+        if instance.pk is None:
+            return super().update(instance, validated_data)
+        status = validated_data.pop("status", instance.status)
+        logged = {"by": self.context["request"].user, "reason": validated_data.get("reason", "")}
+        with records.locked(instance):
+            # The other fields are written while the study is open: after it is reopened, before it is completed.
+            if status not in CLOSED:
+                change_status(instance, status, **logged)
+            super().update(instance, validated_data)
+            change_status(instance, status, **logged)
+        return instance
 
 
 class CriterionSerializer(RecordSerializer):
@@ -133,12 +135,13 @@ class MeasurementSerializer(RecordSerializer):
     serial = serializers.CharField(source="lamp.serial", read_only=True)
     quantity = QuantityName()
     entered_by = serializers.CharField(source="entered_by.get_username", read_only=True, allow_null=True)
+    calibration_flag = CalibrationFlagField()
 
     class Meta:
         model = models.MeasurementPoint
         fields = [
             *("id", "study", "lamp", "serial", "quantity", "hours", "cycles", "replicate", "value"),
-            *("warm_up_min", "measured_at", "instrument", "excluded", "exclusion_reason"),
+            *("warm_up_min", "measured_at", "instrument", "calibration_flag", "excluded", "exclusion_reason"),
             *("entered_at", "entered_by", "source_import", "reason"),
         ]
 

@@ -9,9 +9,10 @@ from django.utils import timezone
 
 from labtests import records
 from labtests.corrections import last_writings
+from labtests.forms.calibrations import InstrumentField
 from labtests.forms.readings import MeasuredAtField
 from labtests.forms.typed_numbers import AmountField, as_typed, read_typed
-from labtests.models import Instrument, Lamp, MeasurementPoint, Quantity, Study
+from labtests.models import Lamp, MeasurementPoint, Quantity, Study
 from labtests.models.measurement import CYCLES, HOURS, MAX_REPLICATES, WARM_UP
 from labtests.readings import key_of
 from labtests.readout_saving import Readout
@@ -54,7 +55,7 @@ class ReadoutForm(forms.Form):
     hours = AmountField(label=HOURS.title, required=False)
     cycles = AmountField(label=CYCLES.title, required=False)
     warm_up_min = AmountField(label=WARM_UP.title, required=False)
-    instrument = forms.ModelChoiceField(Instrument.objects.all(), required=False, empty_label="Not recorded")
+    instrument = InstrumentField()
     measured_at = MeasuredAtField()
     begun_at = forms.DateTimeField(widget=forms.HiddenInput, initial=lambda: timezone.now().isoformat())
     typed_by = forms.IntegerField(widget=forms.HiddenInput, required=False)

@@ -87,7 +87,7 @@ class ReadOptionsForm(forms.Form):
             self.fields[name].label, self.fields[name].help_text = _worded(question), ""
 
     def _add_settings(self, choices: dict[str, dict[str, str]]) -> None:
-        for name in [*choices, "failed_status", "test_start"]:
+        for name in [*choices, "failed_status", "test_start", "time_zone"]:
             given = self.initial[name] = getattr(self.options, name)
             if name in choices:
                 own = {given: given} if given else {}
@@ -131,7 +131,7 @@ class ReadOptionsForm(forms.Form):
         return [(column, None if name in self._asked else self[name]) for name, column in self._columns.items()]
 
     def settings(self) -> list[forms.BoundField]:
-        names = ["sheet", *_CHOICES, "wide_quantity", "failed_status", "test_start"]
+        names = ["sheet", *_CHOICES, "wide_quantity", "failed_status", "test_start", "time_zone"]
         unused = ("delimiter", "encoding") if self.shown.sheets else ("sheet",)
         return [self[name] for name in names if name not in self._asked and (name not in unused or self.initial[name])]
 

@@ -114,7 +114,7 @@ def written(
     version = _version(study)
     plan = None if beside else _plan(study, table)
     try:
-        with records.locked(study):
+        with records.editing(study):
             if plan and _version(study) != version:
                 plan = _plan(study, table)
             report(0.45, "Saving lamps and groups")

@@ -26,6 +26,7 @@ MAX_OBSTACLES_TOLD = 10
 
 
 def check_request(source: Import, reason: str) -> None:
+    records.require_open(source.study)
     if not reason.strip():
         raise ValidationError({"reason": "Say why this import is being undone."})
     if Import.objects.filter(pk=source.pk).exclude(undone_at=None).exists():

@@ -39,3 +39,6 @@ class Record(models.Model):
 
     def fill_in(self) -> None:
         """Set the fields that follow from others, ahead of validation."""
+
+    def check_deletion(self) -> None:
+        """Raise a `ValidationError` if something that is no foreign key rests on this record."""

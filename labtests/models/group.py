@@ -10,6 +10,7 @@ from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
 
 DURATION = Column("duration_h", "Duration", "h", 0.001, LARGEST)
 MAX_LOOPS = 10_000
+_LOG_FIRST = "If that is not so, correct the study's log first."
 
 
 class Kind(models.TextChoices):
@@ -57,6 +58,16 @@ class Group(Record):
     def clean(self) -> None:
         if self.pk and (self.loops or 1) > 1 and self.stages.filter(duration_h=None).exists():
             raise ValidationError({"loops": "A profile can loop only when each of its stages has a duration."})
+        if self.pk and (self.loops or 1) > 1 and self.events.exclude(stage=None).exists():
+            raise ValidationError({"loops": "The log has changes of stage for this group, so it cannot start to loop."})
+
+    def last_order_run(self) -> int | None:
+        """The log counts stages by their order, so those up to this one have to keep their places."""
+        if (changed := self.events.aggregate(last=Max("stage__order"))["last"]) is not None:
+            return changed
+        starts = self.study.events.filter(Q(group=None) | Q(group=self), kind="started", automatic=False)
+        first = self.stages.first() if self.loops == 1 and starts.exists() else None
+        return first.order if first else None
 
 
 class Stage(Record):
@@ -110,6 +121,20 @@ class Stage(Record):
             self.order = (self.group.stages.exclude(pk=self.pk).aggregate(last=Max("order"))["last"] or 0) + 1
         # Checked here and not in clean(): a form validates all of a profile's stages before it saves the first.
         self._check_open_end()
+        self._check_place()
+
+    def check_deletion(self) -> None:
+        if (last := self.group.last_order_run()) is not None and self.order <= last:
+            raise ValidationError(f'"{self}" has been run, so it cannot be deleted. {_LOG_FIRST}')
+
+    def _check_place(self) -> None:
+        if (last := self.group.last_order_run()) is None:
+            return
+        stored = self.group.stages.filter(pk=self.pk).values_list("order", flat=True).first()
+        if stored != self.order and min(self.order, self.order if stored is None else stored) <= last:
+            raise ValidationError(
+                {"order": f"The stages up to {last} have been run, and keep their order. {_LOG_FIRST}"}
+            )
 
     def _check_open_end(self) -> None:
         others = self.group.stages.exclude(pk=self.pk)

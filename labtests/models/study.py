@@ -20,6 +20,9 @@ class Status(models.TextChoices):
     ARCHIVED = "archived"
 
 
+CLOSED = (Status.COMPLETED, Status.ARCHIVED)
+
+
 class Origin(models.TextChoices):
     MEASURED = "measured"
     RECONSTRUCTED = "reconstructed"
@@ -76,10 +79,26 @@ class Study(Record):
     class Meta:
         ordering = ["code"]
         verbose_name_plural = "studies"
-        constraints = [one_of("status", Status), one_of("origin", Origin), *within_limits([INTERVAL, *USE.values()])]
+        constraints = [
+            one_of("status", Status),
+            one_of("origin", Origin),
+            *within_limits([INTERVAL, *USE.values()]),
+            models.CheckConstraint(
+                name="study_lock_known", condition=models.Q(locked=False) | models.Q(status__in=CLOSED)
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.code
+
+    @property
+    def is_closed(self) -> bool:
+        """Completed or archived. One that was created so is not `locked`, as it has yet to be filled."""
+        return self.status in CLOSED
+
+    @property
+    def is_archived(self) -> bool:
+        return self.status == Status.ARCHIVED
 
     @property
     def use(self) -> dict[str, float]:

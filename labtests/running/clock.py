@@ -76,6 +76,14 @@ class Clock:
                 runs[-1] = (runs[-1][0], entry.at)
         return runs
 
+    def pauses(self, until: datetime) -> list[tuple[datetime, datetime]]:
+        """The spells since the start in which the group gained no hours."""
+        restarts = [*(start for start, _ in self._runs[1:]), until]
+        spells = [(end, restart) for (_, end), restart in zip(self._runs, restarts, strict=False) if end]
+        if self.started_at:
+            spells.insert(0, (self.started_at, self._runs[0][0] if self._runs else until))
+        return [(start, min(end, until)) for start, end in spells if start < min(end, until)]
+
     def is_running(self, at: datetime) -> bool:
         return any(start <= at and (end is None or at < end) for start, end in self._runs)
 
@@ -155,21 +163,35 @@ class Clock:
             from_h = to_h
         return spans
 
+    @property
+    def last_stage(self) -> tuple[int, float]:
+        """The place of the last stage that the log accounts for, and the hour at which it began."""
+        return self._course[-1]
+
+    def durations(self, until_h: float) -> list[tuple[int, float | None]]:
+        """Places and hours: the stages as run, the current one lasting to `until_h` at least, then those planned."""
+        planned = [(place, step.duration_h) for place, step in enumerate(self.plan.steps)]
+        if self.plan.loop_h or len(planned) < 2 or not self._start:
+            return planned
+        run: list[tuple[int, float | None]] = []
+        for (place, begin_h), (_, end_h) in pairwise(self._course):
+            if (ran_h := round(end_h - begin_h, 9)) > SLACK_H:
+                run.append(planned[place] if abs(ran_h - (planned[place][1] or 0)) <= SLACK_H else (place, ran_h))
+        place, begin_h = self.last_stage
+        duration_h = planned[place][1]
+        if duration_h and place + 1 < len(planned) and until_h - begin_h > duration_h + SLACK_H:
+            duration_h = round(until_h - begin_h, 9)
+        return [*run, (place, duration_h), *planned[place + 1 :]]
+
     def as_run(self, until_h: float) -> Profile:
-        """The stages as run, the current one lasting to `until_h` at least, and then those still planned."""
-        if self.plan.loop_h or not self.plan.steps or not self._start:
-            return self.plan
-        steps = self.plan.steps
-        run = [
-            Step(round(end_h - begin_h, 9), steps[place].conditions)
-            for (place, begin_h), (_, end_h) in pairwise(self._course)
-            if end_h - begin_h > SLACK_H
-        ]
-        place, begin_h = self._course[-1]
-        current = steps[place]
-        if current.duration_h and place + 1 < len(steps) and until_h - begin_h > current.duration_h:
-            current = Step(round(until_h - begin_h, 9), current.conditions)
-        return replace(self.plan, steps=[*run, current, *steps[place + 1 :]])
+        steps = [Step(hours, dict(self.plan.steps[place].conditions)) for place, hours in self.durations(until_h)]
+        return replace(self.plan, steps=steps)
+
+    @property
+    def paused_alone(self) -> bool:
+        """Whether the group has a pause of its own that has not ended."""
+        own = [entry.kind for entry in self.entries if entry.own and entry.place is None]
+        return own[-1:] == ["paused"]
 
     def elapsed(self, at: datetime, joined_at_h: float = 0.0, ended_h: float | None = None) -> Elapsed:
         """What the group has been through, or a lamp that joined it late or whose test ended at its own `ended_h`."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.core.exceptions import ValidationError
 
 from labtests.models.event import EventKind, StudyEvent
-from labtests.models.study import Status
+from labtests.models.study import CLOSED, Status
 from labtests.running.local_time import shown
 
 
@@ -15,13 +15,14 @@ class State:
     """Sets hold group ids, and None for the whole study. `status` is None while the log says nothing about it."""
 
     status: Status | None = None
+    closed_before_log: bool = False
     started: set[int | None] = field(default_factory=set)
     paused: set[int | None] = field(default_factory=set)
     stages: dict[int | None, int | None] = field(default_factory=dict)
 
     @property
     def closed(self) -> bool:
-        return self.status in (Status.COMPLETED, Status.ARCHIVED)
+        return self.status in CLOSED
 
 
 _STATUS_AFTER: dict[str, Status] = {
@@ -36,7 +37,7 @@ _STATUS_AFTER: dict[str, Status] = {
 
 def replay(events: Sequence[StudyEvent]) -> State:
     """The state after `events`, which are in order of time. The first that cannot have happened is refused."""
-    state = State()
+    state = State(closed_before_log=_closed_before_log(events))
     own_starts = {event.group_id for event in events if event.kind == EventKind.STARTED}
     for event in events:
         if cause := _objection(event, state, own_starts):
@@ -47,6 +48,10 @@ def replay(events: Sequence[StudyEvent]) -> State:
         if event.kind == EventKind.STAGE_CHANGED:
             state.stages[scope] = event.stage_id
             continue
+        if event.kind == EventKind.REOPENED and not state.closed:
+            state.closed_before_log = False
+            if state.status:  # its start has been logged since
+                continue
         status = _STATUS_AFTER[event.kind]
         (state.paused.discard if status == Status.RUNNING else state.paused.add)(scope)
         if scope is None:
@@ -54,11 +59,17 @@ def replay(events: Sequence[StudyEvent]) -> State:
     return state
 
 
+def _closed_before_log(events: Sequence[StudyEvent]) -> bool:
+    """Whether the study was completed without a log, so that its first reopening has no completion to undo."""
+    of_the_lock = [event for event in events if event.kind in (*CLOSED, EventKind.REOPENED)]
+    return bool(of_the_lock) and min(of_the_lock, key=lambda event: event.pk).kind == EventKind.REOPENED
+
+
 def _objection(event: StudyEvent, state: State, own_starts: set[int | None]) -> str | None:
     kind, scope = event.kind, event.group_id
     subject = "the study" if scope is None else "the group"
     if kind == EventKind.REOPENED:
-        return None if state.closed or state.status is None else "the study is not completed then"
+        return None if state.closed or state.closed_before_log else "the study is not completed then"
     if kind in (EventKind.COMPLETED, EventKind.ARCHIVED):
         return f"the study is already {kind} then" if state.status == kind else None
     if state.closed:

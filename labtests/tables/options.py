@@ -3,6 +3,7 @@
 import codecs
 from datetime import datetime
 from typing import Literal, Self
+from zoneinfo import available_timezones
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
@@ -75,9 +76,21 @@ class ReadOptions(BaseModel):
     test_start: datetime | None = Field(
         None, title="Start of the test", description="The date and time of 0 h, for a file with dates for hours."
     )
+    time_zone: str | None = Field(
+        None,
+        title="Time zone of the dates",
+        description="Such as Europe/London, so that hours are right across daylight saving.",
+    )
     interruptions: list[Interruption] = Field(
         default_factory=list, title="Interruptions", description="Spells that do not count when dates become hours."
     )
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name not in (None, "UTC") and name not in available_timezones():
+            raise ValueError(f'"{name}" is not a time zone. Give one such as Europe/London.')
+        return name
 
     @field_validator("encoding")
     @classmethod

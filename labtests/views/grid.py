@@ -6,10 +6,12 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
+from django.db.models import prefetch_related_objects
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.template.defaultfilters import pluralize
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods
@@ -17,6 +19,9 @@ from django.views.decorators.http import require_http_methods
 from labtests import readouts
 from labtests.forms.grid import OWN_HOURS, ReadoutForm
 from labtests.models import Group, Lamp, MeasurementPoint, Quantity, Stage, Study
+from labtests.running.as_run import GRACE_H
+from labtests.running.clocks import GroupClock, clocks_of
+from labtests.running.suggestions import offer_for
 from labtests.tables.columns import STRESSES
 
 
@@ -27,15 +32,18 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     if request.method == "POST":
         return _save(request, study)
-    groups = list(study.groups.prefetch_related("stages__chamber"))
+    if study.locked:
+        return to_the_log(request, study)
+    clocks = clocks_of([study])
+    groups = [each.group for each in clocks.values()]
+    prefetch_related_objects([stage for each in clocks.values() for stage in each.stages], "chamber")
     group = chosen_group(request, groups)
     shown = study.lamps.filter(group=group) if group else study.lamps.all()
     lamps = list(shown.select_related("group", "failure").order_by("group_id", "joined_at_h", "id"))
     clock = readouts.clock_of(study)
     series = readouts.series_of(MeasurementPoint.objects.filter(lamp__in=shown), clock)
-    hours, advice = _suggestion(study, clock, readouts.last_readouts(lamps, series, clock))
-    form = ReadoutForm(study, initial={"hours": hours, "typed_by": request.user.pk})
-    form.fields[clock].help_text = advice
+    form = ReadoutForm(study, initial={"typed_by": request.user.pk})
+    _prefill(form, clock, readouts.last_readouts(lamps, series, clock), clocks, lamps)
     if any(lamp.joined_at_h for lamp in lamps):
         form.fields["hours"].label = "Profile hour (h)"
     setup = {
@@ -46,7 +54,7 @@ def grid(request: HttpRequest, pk: int) -> HttpResponse:
         "elsewhere": dict(study.lamps.exclude(group=group).values_list("serial", "group__name")) if group else {},
         "ownHours": OWN_HOURS,
         "lamps": [_lamp(lamp, series.get(lamp.pk, {})) for lamp in lamps],
-        "profiles": {each.pk: _profile(each) for each in groups},
+        "profiles": {key: _profile(each) for key, each in clocks.items()},
     }
     context = {"study": study, "tab": "readings", "form": form, "groups": groups, "group": group, "setup": setup}
     rows = [
@@ -100,6 +108,29 @@ def _summary(saved: list[MeasurementPoint]) -> str:
     return f"Saved {count} at {when}: {quantities}."
 
 
+def to_the_log(request: HttpRequest, study: Study) -> HttpResponse:
+    """Turn away from a locked study before anything is typed."""
+    messages.warning(request, f"Nothing can be entered until {study} is reopened.")
+    return redirect("study-log", study.pk)
+
+
+def _prefill(
+    form: ReadoutForm, clock: readouts.Clock, lasts: set[float | None], clocks: dict[int, GroupClock], lamps: list[Lamp]
+) -> None:
+    last_h = max(filter(None, lasts), default=0) if clock == "hours" else 0
+    if (offer := offer_for(clocks, lamps, last_h)) is None:
+        form.initial["hours"], form.fields[clock].help_text = _suggestion(form.study, clock, lasts)
+        return
+    form.fields[clock].help_text = offer.advice
+    if clock == "hours":
+        form.initial["hours"] = offer.hours
+        if lasts == {None} and offer.hours:
+            form.fields["hours"].help_text += " For values taken before the start, type 0."
+    if offer.cycles is not None:
+        form.initial["cycles"] = offer.cycles
+        form.fields["cycles"].help_text = "From the log and the stages' on and off times."
+
+
 def _suggestion(study: Study, clock: readouts.Clock, lasts: set[float | None]) -> tuple[float | None, str]:
     """The hours to offer, and where they come from. None rather than a guess."""
     if not lasts:
@@ -120,14 +151,14 @@ def _lamp(lamp: Lamp, series: dict[str, readouts.Series]) -> dict[str, Any]:
     ending = readouts.ending_of(lamp)
     ended = ending and {"outcome": ending.outcome, "lastOk": ending.last_ok}
     place = {"group": lamp.group_id, "joinedAt": lamp.joined_at_h}
-    return {"serial": lamp.serial, "series": list(series.items()), "ended": ended} | place
+    return {"id": lamp.pk, "serial": lamp.serial, "series": list(series.items()), "ended": ended} | place
 
 
-def _profile(group: Group) -> dict[str, Any]:
-    stages = [
-        {"duration": stage.duration_h, "stress": _stress(stage), "name": stage.name} for stage in group.stages.all()
-    ]
-    return {"loops": group.loops, "stages": stages}
+def _profile(clock: GroupClock) -> dict[str, Any]:
+    """The stages as run. The current one lasts through the time that typing takes."""
+    run = [(clock.stages[place], hours) for place, hours in clock.durations(clock.hours_at(timezone.now()) + GRACE_H)]
+    stages = [{"duration": hours, "stress": _stress(stage), "name": stage.name} for stage, hours in run]
+    return {"loops": clock.group.loops, "stages": stages}
 
 
 def _stress(stage: Stage) -> str:

@@ -20,6 +20,7 @@ from labtests.models import ImportJob, Quantity, SavedMapping
 from labtests.models.imports import JobState, JobTask
 from labtests.models.study import Status
 from labtests.preview_charts import preview_charts
+from labtests.running.suggestions import with_dates_of_log
 from labtests.tables.errors import TableError
 from labtests.tables.headers import Kind
 from labtests.tables.options import ReadOptions
@@ -121,7 +122,8 @@ def _with_mappings(request: HttpRequest, action: str, options: ReadOptions, show
 
 
 def _applied(mapping: SavedMapping, options: ReadOptions) -> ReadOptions:
-    dates = {"test_start": options.test_start, "interruptions": options.interruptions}
+    dates: dict[str, Any] = {"test_start": options.test_start, "interruptions": options.interruptions}
+    dates["time_zone"] = options.time_zone or imports.options_of(mapping).time_zone
     return imports.options_of(mapping).model_copy(update=dates)
 
 
@@ -153,6 +155,8 @@ def _page(request: HttpRequest, job: ImportJob, shown: Preview | None, **bound: 
     if shown is None:
         return render(request, "labtests/imports/waiting.html", context | {"progress": imports.progress_of(job)})
     options = ReadOptions.model_validate(job.options)
+    asks_for_start = job.study and any(question.option == "test_start" for question in shown.questions)
+    dated = with_dates_of_log(options, job.study) if job.study and asks_for_start else None
     rows, quantities = shown.rows, {quantity.name: quantity.column for quantity in Quantity.objects.all()}
     context |= {
         "shown": shown,
@@ -162,7 +166,8 @@ def _page(request: HttpRequest, job: ImportJob, shown: Preview | None, **bound: 
         "averages": shown.kind == Kind.READINGS and len(rows) > 0 and (rows["count"] > 1).all(),
         "charted_rows": len(rows),
         "mappings": [(each, _applied(each, options) == options) for each in imports.mappings_for(shown.headers)],
-        "reading": ReadOptionsForm(shown, options),
+        "reading": ReadOptionsForm(shown, dated or options),
+        "dates_from_log": dated,
         "decisions": DecisionsForm(shown),
         "new_study": None if job.study_id else NewStudyForm(initial=_draft(request, job), stresses=_columns(shown)),
     }

@@ -11,10 +11,13 @@ from django.views.decorators.http import require_http_methods
 from labtests.forms.refusals import refusals_shown_on
 from labtests.forms.screen import PASSED, ScreenForm
 from labtests.models import Failure, Study
+from labtests.running.suggestions import offer_for
 from labtests.screening import Screen, last_pass, save_screen
 from labtests.views.editing import posted
 from labtests.views.failures import known_entries
-from labtests.views.grid import chosen_group
+from labtests.views.grid import chosen_group, to_the_log
+
+LOOP_SLACK_H = 0.25
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -22,6 +25,8 @@ from labtests.views.grid import chosen_group
 @never_cache
 def screen(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
+    if study.locked and request.method != "POST":
+        return to_the_log(request, study)
     groups = list(study.groups.all())
     group = chosen_group(request, groups)
     form = ScreenForm(posted(request))
@@ -62,6 +67,14 @@ def _suggest(form: ScreenForm, standing: Screen) -> None:
         form.fields["loop"].help_text = f"A loop lasts {standing.loop_h:.12g} h."
     else:
         form.fields["loop"].widget = form.fields["loop"].hidden_widget()
+    if offer := offer_for(standing.clocks, standing.lamps, last_h or 0):
+        # A screen between two loops is at the loop's end, though the log's times are some minutes off.
+        at_h = offer.hours
+        loop = round(at_h / standing.loop_h) if at_h and standing.loop_h else 0
+        at_end = bool(at_h and standing.loop_h and loop and abs(at_h - loop * standing.loop_h) <= LOOP_SLACK_H)
+        form.initial["loop"] = loop if at_end else None
+        form.initial["profile_h"] = round(loop * (standing.loop_h or 0), 6) if at_end else at_h
+        form.fields["profile_h"].help_text = f"{offer.advice} {form.fields['profile_h'].help_text}"
 
 
 def _usual_subsystems(study: Study) -> list[tuple[str, str]]:

@@ -1,5 +1,7 @@
 """Columns of dates to hours."""
 
+from zoneinfo import ZoneInfo
+
 import numpy as np
 
 from labtests.tables.dates import Calendar, date_orders, is_date
@@ -38,7 +40,11 @@ def to_hours(draft: Draft, names: list[str]) -> None:
         draft.ask(Question("test_start", "The file has dates in place of hours. When did the test start?"), names[0], 0)
     if not order or options.test_start is None:
         return
-    calendar = Calendar(options.test_start, options, order)
+    start = options.test_start
+    if options.time_zone:
+        zone = ZoneInfo(options.time_zone)
+        start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
+    calendar = Calendar(start, options, order)
     for name, (codes, texts) in columns.items():
         hours, faults = np.full(len(texts), np.nan), {}
         for code, text in enumerate(texts):
