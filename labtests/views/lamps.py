@@ -8,11 +8,16 @@ from django.db.models import Count, OuterRef, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from labtests import design
+from labtests.audit.wording import lines_of
+from labtests.exposure import exposures
 from labtests.forms.lamps import AddLampsForm, LampForm, LampSearchForm
+from labtests.lamp_history import changes_to, stages_met
 from labtests.models import Lamp, MeasurementPoint, Quantity, Study
+from labtests.running.clocks import clocks_of
 from labtests.serials import read_serials
 from labtests.views.editing import delete_page, edit_page, may, posted, require
 from labtests.views.exposure import exposure_cells
@@ -98,8 +103,22 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         "page_obj": Paginator(rows, 200).get_page(request.GET.get("page")),
         "attachments": lamp.attachments.defer("content", "preview"),
         **spectra_of(lamp),
+        **_history(request, lamp),
     }
     return render(request, "labtests/lamp_detail.html", context)
+
+
+def _history(request: HttpRequest, lamp: Lamp) -> dict[str, Any]:
+    clock = clocks_of([lamp.study_id])[lamp.group_id]
+    elapsed = clock.of_lamp(lamp, timezone.now()) if clock.started_at else None
+    hours = elapsed.hours if elapsed else exposures(lamp.study, [lamp])[lamp.pk].hours
+    changes = Paginator(changes_to(lamp), 25).get_page(request.GET.get("changes"))
+    return {
+        "elapsed": elapsed,
+        "stages_met": stages_met(lamp, clock, hours),
+        "changes": changes,
+        "lines": lines_of(list(changes)),
+    }
 
 
 def edit(request: HttpRequest, pk: int) -> HttpResponse:

@@ -1,15 +1,15 @@
-// Going to a lamp by its serial: from a barcode scanner, which types faster than a person, or from the find box.
+// Going to a lamp by its serial or its label: from a barcode scanner, which types faster than a person, or from the find box.
+import { LONGEST_GAP_MS, scannedLampId } from "../label-address.js";
 import { goTo } from "./keys.js";
 import { notify } from "./notice.js";
 import { isText, readTyped } from "./numbers.js";
 
-// A quick typist needs some 80 ms a key, though two keys can fall closer than that.
-const LONGEST_GAP_MS = 60;
 const MEAN_GAP_MS = 35;
 
 /** `elsewhere` has the group of each serial that is in the study but not on show. */
 export function listenForSerials(sheet, findBox, elsewhere) {
-  const exactly = (text) => sheet.rows.find(({ serial }) => serial === text) ?? only(sheet.rows.filter(({ serial }) => same(serial, text)));
+  const labelled = (text) => sheet.rows.find(({ id }) => id === scannedLampId(text));
+  const exactly = (text) => labelled(text) ?? sheet.rows.find(({ serial }) => serial === text) ?? only(sheet.rows.filter(({ serial }) => same(serial, text)));
   const groupOf = (text) => Object.entries(elsewhere).find(([serial]) => same(serial, text))?.[1];
   const visit = (row, text) => {
     if (row) {
@@ -19,10 +19,11 @@ export function listenForSerials(sheet, findBox, elsewhere) {
     // The next value must not land on the lamp that happened to have the focus.
     findBox.value = text;
     goTo(findBox);
+    if (scannedLampId(text)) return notify("warning", "This label's lamp is not on show: it is in another group or study.");
     notify("warning", groupOf(text) ? `Lamp ${text} is in group ${groupOf(text)}, which is not on show.` : `No lamp here has the serial "${text}".`);
   };
 
-  onBurst((text) => exactly(text) || groupOf(text) || looksLikeSerial(text), (text) => visit(exactly(text), text), findBox);
+  onBurst((text) => exactly(text) || scannedLampId(text) || groupOf(text) || looksLikeSerial(text), (text) => visit(exactly(text), text), findBox);
   findBox.addEventListener("keydown", (event) => {
     const text = findBox.value.trim();
     if (event.key !== "Enter" || event.ctrlKey || event.metaKey || !text) return;

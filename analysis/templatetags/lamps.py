@@ -1,0 +1,10 @@
+"""What a lamp's page, which belongs to `labtests`, shows of the analysis."""
+
+from django import template
+
+from analysis.lamp_curves import charts_of
+from analysis.lamp_life import life_of
+
+register = template.Library()
+register.simple_tag(life_of, name="lamp_life")
+register.simple_tag(charts_of, name="lamp_charts")
