@@ -29,6 +29,12 @@ class ChamberForm(RecordForm):
     sections = (
         Section("Chamber", ["name", "serial", "capacity", "notes"]),
         Section("Range", ["min_c", "max_c", "min_rh_pct", "max_rh_pct"]),
+        Section(
+            "Climate log",
+            ["tolerance_c", "tolerance_rh_pct", "settling_min", "log_gap_min"],
+            "A sample further from the booked set point is an excursion, once the booking's settling time is over. "
+            "A longer wait for a sample is a gap. A change here applies to past bookings too.",
+        ),
         CALIBRATION,
     )
 

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 
+from labtests.chambers.timeline import Window, timeline_of
 from labtests.forms.record import RecordForm
 from labtests.forms.registers import ChamberForm, InstrumentForm, ProductForm, QuantityForm
 from labtests.models import Chamber, Instrument, Product, Quantity
@@ -40,14 +41,18 @@ REGISTERS = (
 
 def index(request: HttpRequest, register: Register) -> HttpResponse:
     today = timezone.localdate()
+    page = Paginator(register.rows.all(), 100).get_page(request.GET.get("page"))
     context = {
         "register": register,
-        "page_obj": Paginator(register.rows.all(), 100).get_page(request.GET.get("page")),
+        "page_obj": page,
         "create_url": may(request, "add", register.rows.model) and register.url("create"),
         "edit_route": may(request, "change", register.rows.model) and f"{register.name}-edit",
         "today": today,
         "soon": today + CALIBRATION_NOTICE,
     }
+    if register.rows.model is Chamber:
+        window = Window.asked(request.GET.get("from", ""), request.GET.get("span", ""))
+        context["timeline"] = timeline_of(list(page), window)
     return render(request, f"labtests/registers/{register.plural}.html", context)
 
 
