@@ -8,10 +8,14 @@ x-lumenlab: &lumenlab
   environment:
     DATABASE_URL: postgres://lumenlab@/lumenlab?host=/var/run/postgresql
     REDIS_URL: redis://redis:6379/0
+    EMAIL_URL: ${EMAIL_URL:-}
     LUMENLAB_ALLOWED_HOSTS: ${LUMENLAB_ALLOWED_HOSTS:-}
     LUMENLAB_CSRF_TRUSTED_ORIGINS: ${LUMENLAB_CSRF_TRUSTED_ORIGINS:-}
     LUMENLAB_HTTPS: ${LUMENLAB_HTTPS:-false}
     LUMENLAB_LOG_LEVEL: ${LUMENLAB_LOG_LEVEL:-WARNING}
+    LUMENLAB_MAIL_FROM: ${LUMENLAB_MAIL_FROM:-}
+    LUMENLAB_MAIL_HOUR: ${LUMENLAB_MAIL_HOUR:-7}
+    LUMENLAB_SITE_URL: ${LUMENLAB_SITE_URL:-}
     LUMENLAB_TIME_ZONE: ${LUMENLAB_TIME_ZONE:-UTC}
   volumes:
     - data:/data # holds the secret key, which the first start makes

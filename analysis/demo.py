@@ -5,6 +5,7 @@ from typing import Any
 from analysis.runs.headline import headline_of, set_headline
 from labtests import records
 from labtests.examples import load_examples, load_hammer, load_room_temperature, load_switching
+from labtests.examples.running import load_running
 from labtests.models import Study
 
 
@@ -18,6 +19,12 @@ def load_demo() -> None:
     _pin(colour, "colour-shift", {})
     for study in load_switching():
         _pin(study, "cycling", {"switchings_per_day": 4})
+
+
+def load_simulated() -> None:
+    """Load a simulated study that is running now, with its chambers and instruments, unless it is there."""
+    if study := load_running():
+        _pin(study, "step-stress", {})
 
 
 def _pin(study: Study, method: str, options: dict[str, Any]) -> None:

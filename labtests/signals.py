@@ -4,3 +4,5 @@ from django.dispatch import Signal
 study_changed = Signal()
 # Sent with `original`, `study` and `by` when a study's design has been copied, inside the transaction.
 study_copied = Signal()
+# Sent by `records` inside the transaction, with `record`, `by`, `deleted` and `old`: the replaced values, None if new.
+record_written = Signal()

@@ -7,7 +7,11 @@ from typing import Any
 from celery import Celery, signals
 from kombu.exceptions import ChannelError, OperationalError
 
-SWEEP_TASKS = {"sweep-runs": "analysis.tasks.sweep_runs", "sweep-imports": "labtests.tasks.sweep_import_jobs"}
+SWEEP_TASKS = {
+    "sweep-runs": "analysis.tasks.sweep_runs",
+    "sweep-imports": "labtests.tasks.sweep_import_jobs",
+    "sweep-today": "labtests.tasks.sweep_today",
+}
 SWEEP_INTERVAL_S = 15
 
 logger = logging.getLogger(__name__)
@@ -32,7 +36,7 @@ def _keep_djangos_logging(**_: Any) -> None:
 
 @signals.worker_ready.connect
 def send_sweep(**_: Any) -> None:
-    """Ask a worker to wake the runs and imports whose message or worker was lost."""
+    """Ask a worker to wake the runs and imports whose message or worker was lost, and to keep Today up to date."""
     try:
         for task in SWEEP_TASKS.values():
             app.send_task(task, expires=SWEEP_INTERVAL_S)

@@ -71,7 +71,7 @@ class FromTemplate(NewLampsSerializer, RecordSerializer):
         return study
 
 
-class QuestionSerializer(serializers.Serializer):
+class TemplateQuestionSerializer(serializers.Serializer):
     name = serializers.CharField(source="column.name", help_text="Its key in `template_values`.")
     title = serializers.CharField(source="column.title")
     default = serializers.FloatField(allow_null=True, help_text="None where the value depends on the product.")
@@ -97,7 +97,7 @@ class StudyTemplateSerializer(serializers.Serializer):
     readout_interval_h = serializers.FloatField()
     groups = GroupTemplateSerializer(many=True)
     criteria = CriterionTemplateSerializer(many=True)
-    questions = QuestionSerializer(many=True)
+    questions = TemplateQuestionSerializer(many=True)
 
 
 @extend_schema_serializer(many=False)

@@ -2,11 +2,15 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import TextChoices
+from django.utils import timezone
 
 from labtests.models import Study
+
+# A task is not late in the very minute that it falls due.
+GRACE = timedelta(hours=1)
 
 
 class Kind(TextChoices):
@@ -42,6 +46,12 @@ class Item:
     urgency: Urgency = Urgency.ATTENTION
     permission: str = ""
     clearable: bool = False  # a note can take it off the list, as nothing else may ever do
+
+
+def urgency_of(due_at: datetime, now: datetime) -> Urgency:
+    if due_at + GRACE < now:
+        return Urgency.OVERDUE
+    return Urgency.TODAY if timezone.localdate(due_at) <= timezone.localdate(now) else Urgency.COMING
 
 
 Source = Callable[[datetime], Iterable[Item]]

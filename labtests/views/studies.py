@@ -76,7 +76,7 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
         back=reverse("study-design", args=[pk]),
         done=reverse("study-list"),
         consequence="Its groups, stages and lamps go with it. A study with readings or failures cannot be deleted: "
-        "archive it instead.",
+        "archive it on its Log tab instead.",
     )
 
 

@@ -25,6 +25,7 @@ def serve(options: Namespace) -> None:
     if options.demo:
         sign_in = accounts.demo_sign_ins()
         import_string("analysis.demo.load_demo")()
+        import_string("analysis.demo.load_simulated")()
     else:
         sign_in = services.first_admin_lines(address)
     connections.close_all()
