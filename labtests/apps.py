@@ -5,13 +5,24 @@ from django.apps import apps as installed_apps
 from django.apps.registry import Apps
 from django.db.models.signals import post_migrate
 
+from labtests.audit.triggers import protect_trail
+from labtests.signals import record_written
+
 
 class LabtestsConfig(AppConfig):
     name = "labtests"
     verbose_name = "Lab tests"
 
     def ready(self) -> None:
+        from labtests.calibration.consequences import after_write
+        from labtests.calibration.today import flagged_readings
+        from labtests.chambers import watching  # noqa: F401
+        from labtests.today import items
+
+        record_written.connect(after_write)
+        items.register(flagged_readings)
         post_migrate.connect(add_built_in_quantities, sender=self)
+        post_migrate.connect(protect_trail, sender=self)
 
 
 def add_built_in_quantities(sender: AppConfig, using: str, apps: Apps | None = None, **kwargs: Any) -> None:

@@ -15,6 +15,7 @@ from analysis.runs.headline import headline_of, set_headline, standing_of
 from analysis.runs.signoff import latest_approved
 from analysis.verdict import Outcome
 from labtests.api.base import RecordViewSet, StrictSerializer
+from labtests.api.conditional import Conditional
 from labtests.models import Study
 from labtests.models.study import Origin
 
@@ -77,12 +78,16 @@ class HeadlineSerializer(StrictSerializer):
     options = OptionsField(default=dict)
 
 
-class HeadlineView(APIView):
+class HeadlineView(Conditional):
     """The analysis that is run again whenever the study's data changes."""
 
     queryset = Headline.objects.none()  # names the permissions
     serializer_class = HeadlineSerializer
     parser_classes = RecordViewSet.parser_classes
+    pagination_class, filter_backends = None, ()
+
+    def versioned(self) -> Headline:
+        return headline_of(get_object_or_404(Study, pk=self.kwargs["pk"]))
 
     def get(self, request: Request, pk: int) -> Response:
         return Response(HeadlineSerializer(headline_of(get_object_or_404(Study, pk=pk))).data)

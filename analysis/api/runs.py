@@ -15,6 +15,7 @@ from analysis.api.schemas import EstimateSerializer, ObjectField, OptionsField, 
 from analysis.models import AnalysisRun, SignOff, State
 from analysis.runs import queue, repeats, signoff
 from labtests.api.base import RecordViewSet, StrictSerializer
+from labtests.api.conditional import Conditional
 from labtests.api.fields import Reference
 from labtests.api.filters import Flag, Whole
 from labtests.models import Study
@@ -70,7 +71,7 @@ class RunFilters(filters.FilterSet):
         return signoff.runs_that_are(runs, sign_off)
 
 
-class RunViewSet(viewsets.ReadOnlyModelViewSet):
+class RunViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     """Analyses. A list gives each run's lives; a single run has its whole result."""
 
     queryset = AnalysisRun.objects.select_related("study", "requested_by").prefetch_related(

@@ -1,4 +1,4 @@
-"""Warnings about how the test was run, which the tables cannot show: calibration, and the chambers' climate."""
+"""Warnings about how the test was run, which the tables cannot show: its log, calibration, and climate."""
 
 from collections import defaultdict
 
@@ -11,6 +11,7 @@ from labtests.calibration.lapses import Flag
 from labtests.calibration.stays import chamber_flags
 from labtests.models import MeasurementPoint, Study
 from labtests.models.climate import Departure, Excursion
+from labtests.tables.dataset import Dataset
 
 NAMED_EXCURSIONS = 3
 _WORDING = {
@@ -24,11 +25,12 @@ _WORDING = {
     ),
     Flag.MISSING: ("with no calibration on record", "Record the calibration that covers those days."),
 }
-CODES = frozenset({*(f"calibration-{flag}" for flag in Flag), "chamber-excursion", "chamber-log-gap"})
+CODES = frozenset({*(f"calibration-{flag}" for flag in Flag), "study-log", "chamber-excursion", "chamber-log-gap"})
 
 
-def lab_cautions(study: Study) -> list[Caution]:
-    return [*_of_instruments(study), *_of_chambers(study), *_of_excursions(study)]
+def lab_cautions(study: Study, dataset: Dataset) -> list[Caution]:
+    of_the_log = [Caution("study-log", note) for note in dataset.notes]
+    return [*of_the_log, *_of_instruments(study), *_of_chambers(study), *_of_excursions(study)]
 
 
 def _of_instruments(study: Study) -> list[Caution]:

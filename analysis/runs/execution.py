@@ -121,9 +121,10 @@ def _analyse(attempt: Attempt) -> None:
         attempt.write(software_version=version("lumenlab"))  # first, as it also finds a study that is gone
         study.refresh_from_db()
         asked = headline_of(study) if run.is_headline else run
+        run.method, run.options = asked.method, asked.options  # for the trail
         criteria = list(study.criteria.select_related("quantity"))
         dataset = dataset_of(study)
-        of_the_lab = lab_cautions(study)
+        of_the_lab = lab_cautions(study, dataset)
     digest = digest_of_data(dataset)
     attempt.write(input=RunInput.store(dataset), data_version=study.data_version, method=asked.method, digest=digest)
     planned = plan(dataset, asked.method, asked.options, study.use, criteria)

@@ -15,8 +15,9 @@ def trace_request(run: AnalysisRun, by: records.Actor) -> None:
 
 
 def trace_ending(run: AnalysisRun, state: State, by: records.Actor, reason: str = "") -> None:
-    """`run.state` is still the state that it leaves."""
-    _trace(run, Action.CHANGED, by, old={"state": run.state}, new={"state": state}, reason=reason)
+    """`run.state` is still the state that it leaves. Nobody requests a headline run, so this line says what it ran."""
+    asked = {"method": run.method, "options": run.options} if run.is_headline else {}
+    _trace(run, Action.CHANGED, by, old={"state": run.state}, new={"state": state} | asked, reason=reason)
 
 
 def _trace(run: AnalysisRun, action: Action, by: records.Actor, **fields: Any) -> None:

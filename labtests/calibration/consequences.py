@@ -1,19 +1,18 @@
 """What a write sets off. Results go stale only where a flag changes, so a routine calibration supersedes nothing."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Any, TypeVar
 
 from django.db.models import F, Value
 from django.db.models.functions import Coalesce
-from django.utils import timezone
 
 from labtests import records
 from labtests.calibration.dates import follow_dates, follow_records
 from labtests.calibration.flags import InstrumentLapses, flag_expression, timed
 from labtests.calibration.lapses import Lapse, lapses_of
-from labtests.calibration.stays import flag_over
+from labtests.calibration.stays import flag_in
+from labtests.chambers.stays import stays_of, studies_in
 from labtests.models import Chamber, Instrument, MeasurementPoint, Record, Study
 from labtests.models.calibration import Calibration
 
@@ -37,8 +36,9 @@ def after_write(record: Record, by: records.Actor, old: Mapping[str, Any] | None
 
 def _calibration_written(check: Calibration, by: records.Actor, old: Mapping[str, Any] | None, deleted: bool) -> None:
     equipment = check.equipment
-    # Two records that are written at once then see each other, so the later of them gives the dates.
-    type(equipment).objects.select_for_update(no_key=True).get(pk=equipment.pk)
+    # Held until the write ends, so that two records written at once see each other. Studies first, as for a booking.
+    with records.locked(*(studies_in(equipment) if isinstance(equipment, Chamber) else ())):
+        type(equipment).objects.select_for_update(no_key=True).get(pk=equipment.pk)
     follow_records(equipment, by)
     now = list(equipment.calibrations.all())
     earlier = [each for each in now if each.pk != check.pk] + ([] if old is None else [_as_it_was(check, old)])
@@ -70,8 +70,5 @@ def _studies_measured(instrument: Instrument, before: Sequence[Lapse], after: Se
 
 
 def _studies_housed(chamber: Chamber, before: Sequence[Lapse], after: Sequence[Lapse]) -> set[int]:
-    now = timezone.now()
-    stays = defaultdict(list)
-    for booking in chamber.bookings.filter(starts_at__lt=now):
-        stays[booking.study_id].append(booking)
-    return {key for key, own in stays.items() if key and flag_over(own, before, now) != flag_over(own, after, now)}
+    stays = {study.pk: stays_of(study) for study in studies_in(chamber)}
+    return {key for key, own in stays.items() if flag_in(chamber, own, before) != flag_in(chamber, own, after)}

@@ -93,6 +93,7 @@ def test_chosen_headline_runs_and_leaves_other_runs_fresh(analysed, engineer):
     assert result_of(analysed)["confidence"] == 0.8
     assert not analysed.runs.get(pk=other.pk).stale
     assert analysed.changes.first().new["options"] == {"confidence": 0.8}
+    assert analysed.changes.filter(record_type="headline").first().new["options"] == {"confidence": 0.8}
 
 
 def test_headline_with_a_wrong_option_is_refused(analysed):
