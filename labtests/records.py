@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from labtests import models
 from labtests.models import Change, Quantity, Record, Study
+from labtests.models.booking import Booking
 from labtests.models.change import Action
 from labtests.models.event import StudyEvent
 from labtests.signals import record_written, study_changed
@@ -86,7 +87,7 @@ def delete(record: Record, *, by: Actor, reason: str = "") -> None:
             kinds = " and ".join(sorted({str(other._meta.verbose_name_plural) for other in error.args[1]}))
             raise ValidationError(f'"{record}" cannot be deleted while it has {kinds}.') from None
         record_written.send(type(record), record=stored, by=by, old={}, deleted=True)
-        if not isinstance(record, Study | StudyEvent):  # the log knows whether an event mattered
+        if not isinstance(record, Study | StudyEvent | Booking):  # the last two announce only when it matters
             announce(studies)
 
 

@@ -140,7 +140,7 @@ class StudyClock(APIView):
         query.is_valid(raise_exception=True)
         at = query.validated_data.get("at") or timezone.now()
         clocks = clocks_of([study])
-        groups = {}
+        groups: dict[int, dict[str, Any]] = {}
         for key, clock in clocks.items():
             if clock.started_at:
                 standing = standing_of(clock, at)

@@ -93,7 +93,6 @@ def _fields_of(kind: str) -> dict[str, forms.Field]:
             choices=[("False", "When somebody logs the change"), ("True", "By themselves, as planned")],
             coerce=lambda word: word == "True",
             required=False,
-            empty_value=False,
             help_text="A profile that loops always runs by itself.",
         )
     reopening = kind == EventKind.REOPENED
@@ -110,7 +109,7 @@ class EventForm(_LogForm):
             self.fields["stage"] = _StageField(stages, label="Stage that begins", empty_label="Choose…")
         elif kind not in log.OF_THE_LOCK:
             self.fields["group"] = forms.ModelChoiceField(study.groups, required=False, empty_label="The whole study")
-        self.fields["at"] = WallTimeField("Time", "Leave it empty for now.")
+        self.fields["at"] = WallTimeField("Time", "Left empty, it is now.")
         if kind == EventKind.PAUSED:
             self.fields["until"] = WallTimeField("Resumed at", "Only for a pause that is already over.")
         self.fields.update(_fields_of(kind))
@@ -144,7 +143,8 @@ class CorrectionForm(_LogForm):
 
     def write(self, by: records.Actor) -> None:
         with records.locked(self.event.study):
+            blank = StudyEvent()
             for name in self.initial:
                 value = self.cleaned_data[name]
-                setattr(self.event, name, 0.0 if value is None else value)
+                setattr(self.event, name, value or getattr(blank, name))
             log.correct_event(self.event, by=by, reason=self.cleaned_data["reason"])

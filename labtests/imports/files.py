@@ -9,6 +9,7 @@ import pandas as pd
 from django.core.exceptions import PermissionDenied, ValidationError
 
 from labtests import records
+from labtests.audit.channels import Channel, through
 from labtests.export import dataset_of
 from labtests.imports.batch import Batch, Report, silently
 from labtests.imports.choices import Choices
@@ -69,7 +70,10 @@ def importing(
         options=options.model_dump(mode="json", exclude_defaults=True),
         imported_by_id=by.pk if by else None,
     )
-    with written(source, recognition.require_table(), by, choices, report, beside=recognition.beside) as batch:
+    with (
+        through(Channel.IMPORT),
+        written(source, recognition.require_table(), by, choices, report, beside=recognition.beside) as batch,
+    ):
         if choices.conflicts_seen not in ("", batch.conflicts_hash.hexdigest()) and batch.conflict_count:
             cause = "The study has changed since the preview, and so have the conflicts. Look at them and choose again."
             raise TableError([Problem(cause)])

@@ -72,7 +72,7 @@ def save_groups(batch: Batch, design: Design) -> dict[str, Group]:
 
 def _refuse_unlogged_changes(study: Study, design: Design) -> None:
     """Where stages change only when the log says so, a stage that readings imply would never count as entered."""
-    starts = dict(study.events.filter(kind="started").values_list("group__name", "automatic"))
+    starts: dict[str | None, bool] = dict(study.events.filter(kind="started").values_list("group__name", "automatic"))
     if all(starts.values()):
         return
     clocks = clocks_of([study])

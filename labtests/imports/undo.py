@@ -13,6 +13,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from labtests import records
+from labtests.audit.channels import Channel, through
 from labtests.imports import bulk
 from labtests.imports.batch import Report, silently
 from labtests.imports.corrections import correct_values
@@ -38,7 +39,7 @@ def check_request(source: Import, reason: str) -> None:
 @contextmanager
 def undoing(source: Import, by: Actor, reason: str, report: Report = silently) -> Iterator[None]:
     """Undo `source`, and hold the transaction open."""
-    with records.locked(source.study):
+    with through(Channel.IMPORT), records.locked(source.study):
         check_request(source, reason)
         journal = Journal(**source.journal)
         report(0.05, "Looking for later work")

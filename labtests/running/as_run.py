@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from django.db.models import F, Max
+from django.db.models import F, Max, Min
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -85,5 +85,5 @@ def _when_seen(clock: GroupClock, seen_h: float) -> datetime:
     """When the group's latest observation was entered. Judged by today's hours, any would be covered in the end."""
     readings = MeasurementPoint.objects.filter(lamp__group=clock.group, excluded=False)
     latest = readings.filter(hours__gte=seen_h - 1e-6 - F("lamp__joined_at_h"))
-    entered = latest.aggregate(at=Max("entered_at"))["at"]
+    entered = latest.aggregate(at=Min("entered_at"))["at"]
     return entered or clock.group.study.data_changed_at or clock.group.study.created_at

@@ -17,6 +17,7 @@ from labtests.running.as_run import covers, seen_until, stages_as_run
 from labtests.running.clocks import clocks_of
 from labtests.running.local_time import shown
 from labtests.running.order import replay
+from labtests.tables.profiles import Profile
 
 EARLIEST = datetime(1970, 1, 1, tzinfo=UTC)
 # For a program whose computer's clock is a little ahead of ours. Its "now" is logged as our now.
@@ -45,7 +46,9 @@ def log_event(
     automatic: bool = False,
 ) -> StudyEvent:
     """Log what happened `at`, by default now. A pause that is over takes its end as `until`."""
-    event = StudyEvent(study=study, kind=kind, group=group or (stage and stage.group), stage=stage, note=note.strip())
+    event = StudyEvent(
+        study=study, kind=kind, group=group or (stage.group if stage else None), stage=stage, note=note.strip()
+    )
     event.cause = cause or (Cause.OTHER if kind == EventKind.PAUSED else "")
     event.hours_before, event.automatic, event.logged_by_id = hours_before, automatic, by.pk if by else None
     with _rewriting(study, by, reason=event.note, of_the_lock=kind in OF_THE_LOCK):
@@ -110,7 +113,7 @@ def change_status(study: Study, status: str, *, by: records.Actor, reason: str =
         state = replay(list(study.events.all()))
         if status == Status.RUNNING:
             # Such a caller logs no changes of stage. And a study that has hours already did not start now.
-            fresh = None not in state.started and not any(seen_until(study).values())
+            fresh = study.status == Status.PLANNED and state.status is None and not any(seen_until(study).values())
             if fresh or state.status != Status.RUNNING:
                 log_event(study, EventKind.STARTED if fresh else EventKind.RESUMED, by=by, note=reason, automatic=fresh)
         elif None not in state.paused and (status == Status.PAUSED or state.status):
@@ -122,13 +125,18 @@ def change_status(study: Study, status: str, *, by: records.Actor, reason: str =
 def _rewriting(study: Study, by: records.Actor, *, reason: str, of_the_lock: bool = False) -> Iterator[None]:
     with records.locked(study) if of_the_lock else records.editing(study):
         study.refresh_from_db(fields=["status", "locked"])
-        before = {key: each.profile for key, each in stages_as_run(study).items()}
+        before = _as_analysed(study)
         yield
         state = replay(list(study.events.all()))
         if state.status:
             _set_status(study, state.status, by, reason, lock=state.closed)
-        if before != {key: each.profile for key, each in stages_as_run(study).items()}:
+        if before != _as_analysed(study):
             records.announce([study])
+
+
+def _as_analysed(study: Study) -> dict[int, tuple[Profile, bool]]:
+    """What a result takes from the log: each group's stages, and whether it has to warn about them."""
+    return {key: (each.profile, bool(each.doubt)) for key, each in stages_as_run(study).items()}
 
 
 def _set_status(study: Study, status: str, by: records.Actor, reason: str, *, lock: bool = False) -> None:
