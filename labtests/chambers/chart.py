@@ -83,7 +83,7 @@ def _chart(
         "plot_bgcolor": _CLEAR,
     }
     caption = f"{len(times):,} samples" + (
-        f", from {values.min():g} to {values.max():g} {unit}." if len(times) else "."
+        f", from {values.min():.4g} to {values.max():.4g} {unit}." if len(times) else "."
     )
     if len(drawn) < len(times):
         caption += f" {len(drawn):,} are drawn, with the highest and lowest of each stretch."

@@ -17,7 +17,7 @@ from labtests.tables.findings import Findings, Question, Unanswered, listed
 from labtests.tables.grid import column_letters
 from labtests.tables.numbers import MARKS
 from labtests.tables.units import SAME, UNITS, Unit, words_of
-from labtests.tables.values import NumberColumn, by_place, decimal_marks, either_way, quoted
+from labtests.tables.values import NumberColumn, by_place, decimal_marks, either_way, is_missing, quoted
 
 MAX_SAMPLES = 100_000
 MAX_FILE_BYTES = 20 * 1024 * 1024
@@ -27,7 +27,7 @@ TEMPERATURE_UNITS = {"celsius": "°C", "fahrenheit": "°F", "kelvin": "K"}
 _DEGREES = UNITS["ambient_c"]
 _LIMITS = {"temperature_c": STRESSES["ambient_c"], "rh_pct": STRESSES["rh_pct"]}
 _COLUMN_OPTIONS = {"temperature_c": "temperature_column", "rh_pct": "humidity_column"}
-_SUMMARY = re.compile(r"(min|max)(imum)?\b|mean|average|avg|std|mittel", re.IGNORECASE)
+_SUMMARY = re.compile(r"(min|max)(imum)?\b|mean|average|avg|total|sum|std|mittel", re.IGNORECASE)
 
 
 class Sample(NamedTuple):
@@ -75,8 +75,8 @@ def read_log(content: bytes, options: LogOptions, lab_zone: dt.tzinfo, found: Fi
     absent = [None] * len(rows)
     read = zip(rows, values.get("temperature_c", absent), values.get("rh_pct", absent), strict=True)
     samples = [Sample(times[row], heat, damp, row) for row, heat, damp in read if (heat, damp) != (None, None)]
-    if len(samples) < len(rows):
-        found.warn(f"Rows with a time but no value were left out: {len(rows) - len(samples):,}.")
+    if not samples:
+        raise TableError([Problem("No row has a temperature or a humidity. Check the file, and the columns chosen.")])
     return samples
 
 
@@ -99,14 +99,14 @@ def _column_for(quantity: str, table: LogTable, options: LogOptions, found: Find
 def _sample_rows(table: LogTable, places: list[int], found: Findings) -> tuple[np.ndarray, list[int]]:
     """Without footers and summaries. A row that has a value but no readable date stays, to be reported."""
     cells, rows = table.grid.cells[table.first :], table.grid.rows[table.first :]
-    heading = table.grid.cells[table.first - 1].tolist()
+    heading = table.grid.cells[: table.first].tolist()
     kept = np.array(
         [
             is_date(row[table.date_column])
             or not (
-                row == heading
+                row in heading
                 or any(_SUMMARY.match(cell) for cell in row)
-                or not any(re.search("[0-9]", row[place]) for place in (*places, table.date_column))
+                or all(is_missing(row[place]) for place in places)
             )
             for row in cells.tolist()
         ]
@@ -129,12 +129,16 @@ def _values(
     if column.doubt is not None:
         message = f"{either_way(column.texts[column.doubt])} Which is the decimal mark?"
         found.ask(Question("decimal_mark", message, {name: name.capitalize() for name in MARKS}))
+    # As loggers write it for a sensor that did not answer.
+    column.faults = {code: cause for code, cause in column.faults.items() if column.texts[code].lower() != "nan"}
     for unit in column.units.keys() - (_DEGREES if quantity == "temperature_c" else UNITS[quantity]).keys():
         column.faults |= dict.fromkeys(column.units[unit], f'"{unit}" is not a unit of this column. Correct it.')
     found.problems += [Problem(cause, rows[at], header) for at, cause in by_place(column.faults, column.codes).items()]
     scale = _temperature_unit(column, header, options, found) if quantity == "temperature_c" else SAME
     found.note(f'Column "{header}" was read{f" and converted from {scale.label}" if scale.label else ""}.')
     values = column.values[column.codes] * scale.factor + scale.offset
+    if empty := int(np.isnan(values).sum()):
+        found.warn(f"Rows without a value in it: {empty:,}.")
     return [None if math.isnan(value) else value for value in values.tolist()]
 
 

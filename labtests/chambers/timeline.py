@@ -67,7 +67,7 @@ class Window:
     def ticks(self) -> list[tuple[float, str]]:
         days = [self.first_day + timedelta(days=count) for count in range(self.days)]
         if self.days <= 14:
-            marks = {day: f"{day:%a} {day.day}" for day in days}
+            marks = {day: f"{day:%a}"[:2] + f" {day.day}" for day in days}
         elif self.days <= 56:
             marks = {day: f"{day.day} {day:%b}" for day in days if day.weekday() == 0}
         else:

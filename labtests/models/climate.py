@@ -106,4 +106,4 @@ class Excursion(models.Model):
         side, reaching = ("above", "up to") if self.kind == Departure.HIGH else ("below", "down to")
         unit = LOGGED[self.quantity].unit
         spell = f"for {lasting}" if self.duration_h else "in one sample"
-        return f"{what} {side} {self.limit:g} {unit} {spell}, {reaching} {self.extreme:g} {unit}"
+        return f"{what} {side} {self.limit:g} {unit} {spell}, {reaching} {self.extreme:.4g} {unit}"

@@ -57,6 +57,12 @@ class Chamber(Equipment):
     settling_min = _defaulted(SETTLING)
     log_gap_min = _defaulted(LOG_GAP)
 
+    # All of them: results go stale only where an excursion or a calibration changes, and those say so themselves.
+    descriptive_fields = frozenset(
+        {"name", "serial", "calibrated_on", "calibration_due", "notes", "capacity", *CLIMATE_DEFAULTS}
+        | {column.name for column in (MIN_C, MAX_C, MIN_RH, MAX_RH)}
+    )
+
     class Meta(Equipment.Meta):
         constraints = [
             *Equipment.Meta.constraints,
@@ -74,14 +80,13 @@ class Chamber(Equipment):
     def tolerance(self, quantity: str) -> float:
         return self.climate_rules["tolerance_c" if quantity == "temperature_c" else "tolerance_rh_pct"]
 
+    def dependent_studies(self) -> list[Study]:
+        """A new tolerance can change their excursions, and they have to be locked before the chamber is."""
+        return list(Study.objects.filter(pk__in=self.bookings.values("study"))) if self.pk else []
+
     def fill_in(self) -> None:
-        if self.pk:
-            # No booking may slip in between the check of the limits and their saving. Its studies are locked first,
-            # as a new tolerance can change their excursions.
-            studies = Study.objects.filter(pk__in=self.bookings.values("study"))
-            list(studies.select_for_update(no_key=True).order_by("pk").values_list("pk"))
+        if self.pk:  # so that no booking slips in between the check of the limits and their saving
             lock_chambers([self.pk])
-        super().fill_in()
 
     def clean(self) -> None:
         super().clean()

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Sum
+from django.db.models import Max, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -16,7 +16,7 @@ from labtests.chambers.excursions import all_excursions, excursions_of
 from labtests.chambers.stage_bookings import book_stages
 from labtests.forms.chambers import MAX_CHART_DAYS, BookingForm, BookStagesForm, BookWhatForm
 from labtests.forms.refusals import refusals_shown_on
-from labtests.models import Group, Study
+from labtests.models import Chamber, Group, Study
 from labtests.models.booking import Booking
 from labtests.views.editing import delete_page, edit_page, posted, require
 
@@ -37,6 +37,9 @@ def of_study(request: HttpRequest, pk: int) -> HttpResponse:
         "study": study,
         "tab": "chambers",
         "groups": study.groups.all(),
+        "chambers": Chamber.objects.filter(pk__in=study.bookings.values("chamber"))
+        .annotate(logged_until=Max("climate_logs__last_at"))
+        .order_by("name"),
         "bookings": BOOKINGS.filter(study=study),
         "page_obj": Paginator(excursions_of(study), 50).get_page(request.GET.get("page")),
     }
