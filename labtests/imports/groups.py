@@ -3,13 +3,10 @@
 from dataclasses import replace
 from itertools import zip_longest
 
-from django.db.models import F, Max
-from django.db.models.functions import Coalesce
-
 from labtests import records
 from labtests.imports.batch import Batch
-from labtests.models import Failure, Group, MeasurementPoint, Stage, Study
-from labtests.running.as_run import as_run_by_now
+from labtests.models import Group, Stage, Study
+from labtests.running.as_run import as_run_by_now, seen_until
 from labtests.running.clocks import clocks_of
 from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
@@ -23,15 +20,11 @@ MAX_NEW_STAGES = 1000
 
 
 def design_of(study: Study) -> Design:
-    readings = MeasurementPoint.objects.filter(lamp__study=study).values_list("lamp__group")
-    failures = Failure.objects.filter(lamp__study=study).values_list("lamp__group")
-    joined = F("lamp__joined_at_h")
-    read = dict(readings.annotate(latest=Max(joined + F("hours"))))
-    checked = dict(failures.annotate(latest=Max(joined + Coalesce("failed_by", "last_ok"))))
+    seen = seen_until(study, with_excluded=True)
     clocks = clocks_of([study])
     groups = [clock.group for clock in clocks.values()]
     profiles = {
-        clocks[key].group.name: replace(profile, seen_until_h=max(read.get(key) or 0, checked.get(key) or 0))
+        clocks[key].group.name: replace(profile, seen_until_h=seen.get(key, 0))
         for key, profile in as_run_by_now(study, clocks).items()
     }
     lamps = study.lamps.all()

@@ -27,10 +27,11 @@ def covers(logged_h: float, seen_h: float) -> bool:
     return seen_h <= logged_h + max(GRACE_H, 0.02 * logged_h)
 
 
-def seen_until(study: Study) -> dict[int, float]:
+def seen_until(study: Study, *, with_excluded: bool = False) -> dict[int, float]:
     """By group id, the profile hour of its latest reading or check."""
     joined = F("lamp__joined_at_h")
-    readings = MeasurementPoint.objects.filter(lamp__study=study, excluded=False).values_list("lamp__group")
+    points = MeasurementPoint.objects.filter(lamp__study=study)
+    readings = (points if with_excluded else points.filter(excluded=False)).values_list("lamp__group")
     failures = Failure.objects.filter(lamp__study=study).values_list("lamp__group")
     read = dict(readings.annotate(latest=Max(joined + F("hours"))))
     checked = dict(failures.annotate(latest=Max(joined + Coalesce("failed_by", "last_ok"))))

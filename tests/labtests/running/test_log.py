@@ -161,12 +161,17 @@ def test_a_completed_study_refuses_every_write(study, api_as, client_as):
     api, client = api_as("engineer"), client_as("engineer")
     for path, body in [
         ("spectra/", {"study": study.pk, "file": led_file("L1_9h.csv")}),
-        ("attachments/", {"lamp": lamp.pk, "file": picture()}),
+        ("attachments/", {"lamp": lamp.pk, "file": SimpleUploadedFile("a.png", picture())}),
         (f"studies/{study.pk}/imports/", {"file": SimpleUploadedFile("a.csv", b"lamp,hours,flux_lm\nL1,9,1\n")}),
     ]:
         refused = api.post(f"/api/v1/{path}", body, format="multipart")
         assert (refused.status_code, "reopen it" in refused.text) == (400, True), path
-    assert "reopen it" in client.post(reverse("attachment-create", args=[lamp.pk]), {"file": picture()}).text
+    assert (
+        "reopen it"
+        in client.post(
+            reverse("attachment-create", args=[lamp.pk]), {"file": SimpleUploadedFile("a.png", picture())}
+        ).text
+    )
     typed = {"hours": 9, "cells": '[["L1", "flux_lm", "790"]]', "begun_at": "2026-01-01T00:00Z"}
     assert "reopen it" in client.post(reverse("study-grid", args=[study.pk]), typed).text
     assert len(dataset_of(study).readings) == 2
