@@ -87,6 +87,8 @@ class StudyForm(RecordForm):
                     initial=question.default,
                     help_text="" if question.default is not None else "Your product's own value.",
                 )
+                if question.default is not None:  # which also applies if the box is emptied
+                    self.fields[question.column.name].widget.attrs["placeholder"] = f"{question.default:g}"
 
     def template_panels(self) -> Iterator[tuple[Section, list[forms.BoundField]]]:
         if chosen := self.chosen:

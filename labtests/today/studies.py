@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from labtests.models import Failure, Lamp, MeasurementPoint, Study
+from labtests.models import Failure, Group, Lamp, MeasurementPoint, Study
 from labtests.models.study import Status
 from labtests.running.clocks import GroupClock, clocks_of
 from labtests.today.items import Item, Kind, Urgency, urgency_of
@@ -92,7 +92,7 @@ def _stage_changes(clock: GroupClock, now: datetime) -> Iterator[Item]:
 
 def _pauses(study: Study, clocks: list[GroupClock], now: datetime) -> Iterator[Item]:
     """One line for a pause of the whole study, and one for each group that has a pause of its own."""
-    pauses = {}
+    pauses: dict[Group | None, datetime] = {}
     for clock in clocks:
         if not clock.is_running(now):
             latest = {entry.own: entry for entry in clock.entries if entry.kind in ("paused", "resumed", "completed")}
@@ -137,16 +137,8 @@ def _end(study: Study, started: list[GroupClock], lit: list[GroupClock], now: da
 
 
 def _flag(study: Study, flag: dict[str, Any]) -> Item:
-    return Item(
-        key=f"flag-{flag['reading']}-{flag['value']!r}",
-        kind=Kind.FLAG,
-        title=flag["title"],
-        detail=flag["detail"],
-        action="Open reading",
-        url=reverse("reading-detail", args=[flag["reading"]]),
-        study=study,
-        clearable=True,
-    )
+    words = {name: flag[name] for name in ("key", "title", "detail", "action")}
+    return Item(kind=Kind.FLAG, url=reverse(flag["route"], args=[flag["pk"]]), study=study, clearable=True, **words)
 
 
 def _unlogged(study: Study) -> Item:

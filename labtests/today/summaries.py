@@ -1,14 +1,17 @@
 """What Today needs from the readings. The worker keeps it for each study, so the page reads only what has changed."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from statistics import median_high
 from typing import Any
 
-from django.db.models import Exists, Max, OuterRef, Q
+from django.db.models import Count, Exists, Max, OuterRef, Q
 from django.db.models.functions import Coalesce
+from django.template.defaultfilters import pluralize
 
 from labtests import records
+from labtests.calibration.flags import flagged
+from labtests.calibration.lapses import Flag
 from labtests.models import Lamp, MeasurementPoint, Study
 from labtests.models.study import Status
 from labtests.models.today import StudySummary
@@ -87,8 +90,23 @@ def _flags(studies: Collection[Study]) -> dict[int, list[dict[str, Any]]]:
     for light, detail in found:
         study, serial, _ = lamps[light.lamp]
         title = f"Lamp {serial}: {_shown(light)}"
-        flags[study].append({"reading": light.reading, "value": light.value, "title": title, "detail": detail})
+        link = {"action": "Open reading", "route": "reading-detail", "pk": light.reading}
+        flags[study].append({"key": f"flag-{light.reading}-{light.value!r}", "title": title, "detail": detail, **link})
+    for study, flag in _uncalibrated(studies):
+        flags[study].append(flag)
     return flags
+
+
+def _uncalibrated(studies: Collection[Study]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """A flag for each study, instrument and kind of lapse. A later reading brings a cleared one back."""
+    if not studies:
+        return
+    readings = flagged(MeasurementPoint.objects.filter(lamp__study__in=studies, excluded=False)).order_by()
+    found = readings.values_list("lamp__study", "instrument", "instrument__name", "calibration_flag")
+    for study, instrument, name, flag, count, newest in found.annotate(Count("pk"), Max("pk")):
+        words = {"title": f"{count:,} reading{pluralize(count)} from {name}", "detail": Flag(flag).label}
+        link = {"action": "Review", "route": "instrument-detail", "pk": instrument}
+        yield study, {"key": f"uncalibrated-{study}-{instrument}-{flag}-{newest}", **words, **link}
 
 
 def _off_trend(jump: Jump) -> str:

@@ -1,6 +1,7 @@
 """The Today page, clearing a flag, and a user's calendar feed and daily e-mail."""
 
 from collections import Counter
+from datetime import datetime
 
 from django.conf import settings
 from django.contrib import messages
@@ -12,6 +13,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.timesince import timesince
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -19,7 +21,7 @@ from labtests.forms.refusals import refusals_shown_on
 from labtests.forms.today import ClearanceForm, DailyMailForm
 from labtests.today import feed
 from labtests.today.agenda import CLEAR, agenda, clear, clearable
-from labtests.today.items import Kind
+from labtests.today.items import Item, Kind
 from labtests.views.editing import posted
 
 LINES_A_PAGE = 100
@@ -38,12 +40,20 @@ def today(request: HttpRequest) -> HttpResponse:
     context = {
         "now": now,
         "page_obj": page,
-        "rows": [(item, not item.permission or request.user.has_perm(item.permission)) for item in page],
+        "rows": [(item, _permitted(request, item), item.at and _from_now(item.at, now)) for item in page],
         "kinds": [(kind, counts[kind]) for kind in Kind if counts[kind] or kind == chosen],
         "chosen": chosen,
         "total": len(items),
     }
     return render(request, "labtests/today/today.html", context)
+
+
+def _permitted(request: HttpRequest, item: Item) -> bool:
+    return not item.permission or request.user.has_perm(item.permission)
+
+
+def _from_now(at: datetime, now: datetime) -> str:
+    return f"in {timesince(now, at, depth=1)}" if at > now else f"{timesince(at, now, depth=1)} ago"
 
 
 @require_http_methods(["GET", "HEAD", "POST"])

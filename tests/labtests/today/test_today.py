@@ -100,6 +100,11 @@ def test_demo_fills_today_and_each_flag_can_be_dealt_with(db, client_as, api_as)
     [again] = flags()
     client.post(f"/today/clear/?key={again['key']}", {"note": "It is that dim."})
     assert flags() == []
+    sweep_today()
+    calibration = reading.instrument.calibrations.get()
+    calibration.valid_until = timezone.localdate(reading.measured_at) - timedelta(days=1)
+    records.save(calibration, by=None, reason="Misread certificate.")
+    assert [flag["title"] for flag in flags()] == ["10 readings from Simulated sphere"]
 
 
 def test_feed_keeps_its_events_over_a_pause_and_ends_with_its_key(db, api_as, client_as, client):
