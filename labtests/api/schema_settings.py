@@ -12,6 +12,11 @@ SCHEMA_SETTINGS: dict[str, Any] = {
     ),
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "ENUM_NAME_OVERRIDES": {
+        "StateEnum": [
+            (state, state.capitalize()) for state in ("queued", "running", "succeeded", "failed", "cancelled")
+        ]
+    },
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     # Lab networks are often closed, so nothing comes from a CDN.
