@@ -26,7 +26,7 @@ def series(chamber: Chamber, quantity: str, start: datetime, end: datetime) -> t
     """Seconds since 1970 and values, over the `widened` period."""
     samples = chamber.climate_samples.filter(quantity=quantity, at__range=widened(chamber, quantity, start, end))
     rows = samples.order_by("at").values_list("at", "value").iterator(20_000)
-    table = np.fromiter(((at.timestamp(), value) for at, value in rows), np.dtype((float, 2)))
+    table = np.fromiter((number for at, value in rows for number in (at.timestamp(), value)), float).reshape(-1, 2)
     return table[:, 0], table[:, 1]
 
 
