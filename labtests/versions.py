@@ -38,6 +38,7 @@ def without_files(model: type[models.Model]) -> "models.QuerySet[models.Model]":
 @contextmanager
 def held(record: models.Model) -> Iterator[None]:
     """A transaction during which nobody else writes to `record`. Studies are locked first, as in every write."""
-    with records.locked(*(record.dependent_studies() if isinstance(record, Record) else ())):
+    studies = record.dependent_studies() if isinstance(record, Record) else [getattr(record, "study", None)]
+    with records.locked(*filter(None, studies)):
         list(as_stored(record).order_by().select_for_update(no_key=True).values_list("pk"))
         yield

@@ -41,7 +41,7 @@ class WordedChangeSerializer(ChangeSerializer):
     def get_differences(self, change: Change) -> Any:
         if "differences" not in self.context:  # once for a whole page
             lines = lines_of(self.parent.instance if self.parent else [change])  # type: ignore[arg-type]
-            self.context["differences"] = {line.change.pk: line.differences for line in lines}  # type: ignore[index]
+            self.context["differences"] = {line.change.pk: line.differences for line in lines}
         return [vars(difference) for difference in self.context["differences"][change.pk]]
 
 

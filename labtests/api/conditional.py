@@ -92,7 +92,7 @@ class Conditional(GenericAPIView):
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
         shown = response.status_code in (200, 201) and isinstance(getattr(response, "data", None), dict)
         if shown and self.shows_record() and (record := self._shown(response)):
-            response["ETag"] = _etag(record)
+            response["ETag"] = etag_of(record)
         return super().finalize_response(request, response, *args, **kwargs)
 
     def _shown(self, response: Response) -> models.Model | None:
@@ -106,12 +106,12 @@ class Conditional(GenericAPIView):
         return as_stored(self._record).first() if response.status_code == 200 else None
 
 
-def _etag(record: models.Model) -> str:
+def etag_of(record: models.Model) -> str:
     return f'"{version_of(record)}"'
 
 
 def _check(if_match: str, record: models.Model) -> None:
     # A proxy that compresses a response marks its tag as weak. It still names the same version.
     tags = {tag.removeprefix("W/") for tag in parse_etags(if_match)}
-    if not tags & {"*", _etag(record)}:
+    if not tags & {"*", etag_of(record)}:
         raise PreconditionFailed(CHANGED if tags else MALFORMED)

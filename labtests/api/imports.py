@@ -16,7 +16,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests import imports
-from labtests.api.conditional import Conditional
+from labtests.api.conditional import Conditional, etag_of
 from labtests.api.exports import AnyAccept
 from labtests.api.import_serializers import (
     ImportJobSerializer,
@@ -33,6 +33,7 @@ from labtests.imports.rehearsal import rehearse
 from labtests.imports.reports import MAX_LISTED
 from labtests.models import Import, ImportJob, Study
 from labtests.tables.errors import Problem, TableError
+from labtests.versions import as_stored
 
 IMPORTS = Import.objects.defer("content", "journal").select_related("imported_by", "undone_by")
 
@@ -80,7 +81,8 @@ class StudyImports(generics.ListAPIView):
             source = imports.import_file(study, file.name, content, by=request.user, options=options, choices=choices)
         except TableError as error:
             return _refusal(list(error.problems))
-        return Response(ImportSerializer(source).data, status=201)
+        tag = etag_of(as_stored(source).get())
+        return Response(ImportSerializer(source).data, status=201, headers={"ETag": tag})
 
     def _study(self) -> Study:
         return generics.get_object_or_404(Study, pk=self.kwargs["id"])

@@ -15,7 +15,7 @@ from labtests.models import Change, Record, Study
 from labtests.models.change import ACCOUNT_TYPES, Action
 
 # Traced by hand, as they are not written through `labtests.records`.
-_OTHER_KINDS = ("analysisrun", "approval", *ACCOUNT_TYPES)
+_OTHER_KINDS = ("analysisrun", "excursion", *ACCOUNT_TYPES)
 
 
 class _Day(forms.DateField):

@@ -12,7 +12,6 @@ from django.utils import timezone
 from pydantic import TypeAdapter
 
 from labtests import queueing
-from labtests.audit.channels import Channel, through
 from labtests.imports import progress
 from labtests.imports.batch import Report, silently
 from labtests.imports.choices import Choices
@@ -102,7 +101,6 @@ def sweep() -> None:
         cleared.delete()
 
 
-@through(Channel.IMPORT)
 def _perform(job: ImportJob, task: JobTask, mine: QuerySet[ImportJob], report: Report) -> None:
     """The job ends in the transaction that does its work, so that the work is done once or not at all."""
 

@@ -69,7 +69,8 @@ class Change(models.Model):
     def save(self, **options: Any) -> None:
         if not self._state.adding:
             raise IntegrityError(REFUSAL)
-        super().save(**options | {"force_insert": True})
+        options["force_insert"] = True
+        super().save(**options)
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise IntegrityError(REFUSAL)

@@ -1,37 +1,6 @@
-import re
+"""What a stranger meets outside the routes, which test_access.py covers."""
 
 import pytest
-from django.urls import URLResolver, get_resolver, resolve
-from django.urls.resolvers import RegexPattern
-
-OPEN = {"login", "first-admin", "healthz"}
-
-
-def routes(patterns, prefix=""):
-    for pattern in patterns:
-        route = prefix + str(pattern.pattern).removeprefix("^")
-        if isinstance(pattern, URLResolver):
-            yield from routes(pattern.url_patterns, route)
-        elif pattern.name not in OPEN:
-            catches_all = isinstance(pattern.pattern, RegexPattern) and not str(pattern.pattern)
-            yield route + ("v1/unknown" if catches_all else ""), pattern.callback
-
-
-def example_path(route):
-    route = re.sub(r"\(\?P<\w+>[^)]*\)|<[^>]+>", "1", route)
-    return "/" + re.sub(r"[\\$?]|\\Z", "", route)
-
-
-@pytest.mark.parametrize("method", ["get", "post", "put", "patch", "delete", "options"])
-def test_every_other_address_turns_a_stranger_away(client, db, method):
-    found = list(routes(get_resolver().url_patterns))
-    assert len(found) > 30
-    for route, view in found:
-        path = example_path(route)
-        assert resolve(path).func is view, f"{path} does not exercise {route}"
-        response = getattr(client, method)(path)
-        to_sign_in = response.status_code == 302 and response.url.startswith("/accounts/login/")
-        assert response.status_code == 401 if path.startswith("/api/v1/") else to_sign_in, (path, response)
 
 
 @pytest.mark.parametrize("host", ["localhost:8000", "127.0.0.1", "[::1]:8000", "192.0.2.7:8000"])
