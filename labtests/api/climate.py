@@ -14,6 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from labtests.api.base import RecordViewSet, StrictSerializer
+from labtests.api.conditional import Conditional
 from labtests.api.fields import Number, Reference, Text
 from labtests.api.filters import Flag, Moment, Whole
 from labtests.chambers import excursions
@@ -136,7 +137,7 @@ class ClimateSampleFilters(filters.FilterSet):
     at_max = Moment("at", "lte")
 
 
-class ClimateSampleViewSet(viewsets.ReadOnlyModelViewSet):
+class ClimateSampleViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     """Logged values, in °C or % RH. Add them at climate-logs/."""
 
     queryset = ClimateSample.objects.all()
@@ -175,7 +176,7 @@ class ExcursionFilters(filters.FilterSet):
     starts_before = Moment("starts_at", "lt")
 
 
-class ExcursionViewSet(viewsets.ReadOnlyModelViewSet):
+class ExcursionViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     """Spells in which a chamber's log left the tolerance or fell silent, one for each booking that it touched."""
 
     queryset: QuerySet[Excursion] = excursions.all_excursions()
