@@ -12,6 +12,9 @@ from labtests.models import Lamp
 from labtests.models.group import Kind
 from labtests.readouts import ending_of
 
+# Bounds closer than this share come from readings without noise, and would claim a certainty that nobody has.
+_NO_WIDTH = 1e-3
+
 
 class Outlook(StrEnum):
     ESTIMATED = "estimated"
@@ -72,32 +75,36 @@ def life_in(result: Stored, serial: str) -> LampLife:
         return LampLife(Outlook.UNKNOWN, why, criterion=label)
     first, last = path["values"][0], path["values"][-1]
     way = paths["threshold"] - first
-    known = {"criterion": label, "at_h": path["hours"][-1], "way_gone": (last - first) / way if way else 1.0}
+    known: dict[str, Any] = {"criterion": label, "at_h": path["hours"][-1]}
+    known["way_gone"] = (last - first) / way if way else 1.0
     row = _row(details.get("remaining_life") or [], serial)
     if not row:
         beyond = (last - paths["threshold"]) * (-1 if details["criterion"]["direction"] == "falling" else 1) >= 0
         if beyond:
-            return LampLife(Outlook.REACHED, f"It had reached {label} when last read.", **known | {"way_gone": None})
+            return LampLife(Outlook.REACHED, f"It had reached {label} when last read.", criterion=label)
         why = (
             "The result does not follow this lamp any further. That is so for one that was read dark, and for one "
             "with a record under Failures, even a record that it was still working."
         )
         return LampLife(Outlook.UNKNOWN, why, **known)
-    known |= {"at_h": row["at"], "confidence": result["confidence"], "warnings": result["warnings"]}
+    known |= {"at_h": row["at"], "confidence": result["confidence"]}
     remaining = {name: row[name] for name in ("estimate", "lower", "upper")}
     if remaining["lower"] is None:
         why = (
             f"No bound can be put on its hours to {label}: its path may never get there, its readings are too few to "
             "tell from noise, or a stage to come has a stress whose effect is not known yet."
         )
-        return LampLife(Outlook.UNKNOWN, why, **known | {"warnings": []})
+        return LampLife(Outlook.UNKNOWN, why, **known)
     explanation = (
         f"Hours under test from its reading at {row['at']:,.10g} h until {label}, {course_ahead(result)}. This is not "
         "its life at the use condition, and it does not allow for sudden death or for any other limit."
     )
     if remaining["estimate"] == 0:
         explanation = f"Its fitted path is already past {label}, though its last reading is not. {explanation}"
-    return LampLife(Outlook.ESTIMATED, explanation, remaining, **known)
+    if remaining["upper"] and remaining["lower"] > (1 - _NO_WIDTH) * remaining["upper"]:
+        remaining |= {"lower": None, "upper": None}
+        explanation += " There is no interval: the readings lie exactly on their paths, as measured ones never do."
+    return LampLife(Outlook.ESTIMATED, explanation, remaining, warnings=result["warnings"], **known)
 
 
 def _row(rows: list[dict[str, Any]], serial: str) -> dict[str, Any] | None:

@@ -20,6 +20,7 @@ class LampLifeSerializer(serializers.Serializer):
     criterion = serializers.CharField(allow_null=True)
     confidence = serializers.FloatField(allow_null=True)
     run = serializers.IntegerField(source="run.pk", allow_null=True, help_text="The study's headline run.")
+    sign_off = serializers.CharField(source="run.sign_off", allow_null=True, help_text="That run's.")
     stale = serializers.BooleanField(help_text="The study has changed since that run.")
     warnings = WarningSerializer(many=True, help_text="Those of the run, where there is a figure.")
     origin = serializers.CharField(help_text="Of the study's data: measured, reconstructed or simulated.")

@@ -37,6 +37,7 @@ def test_lamps_page_and_rest_tell_its_life_history_and_curves(study, client_as, 
     assert life["remaining_h"]["estimate"] == pytest.approx((-math.log(0.7) - 0.12) / 1e-4, rel=1e-3)
     assert life["way_gone"] == pytest.approx((1 - math.exp(-0.12)) / 0.3, rel=1e-4)
     assert (life["outlook"], life["at_h"], life["criterion"], life["stale"]) == ("estimated", 800, "L70", False)
+    assert (life["remaining_h"]["lower"], life["sign_off"]) == (None, "provisional")
     assert "if kept at its last stress. This is not its life at the use condition" in life["explanation"]
     with CaptureQueriesContext(connection) as few:
         page = client.get(page_url)
@@ -83,6 +84,7 @@ def result_with(last, **remaining):
         (result_with(90), "A", "unknown", "does not follow this lamp any further"),
         (result_with(90, estimate=900, lower=None, upper=None), "A", "unknown", "No bound"),
         (result_with(99, estimate=None, lower=900, upper=None), "A", "estimated", "through its planned stages"),
+        (result_with(90, estimate=900, lower=899.99, upper=900.01), "A", "estimated", "There is no interval"),
         (result_with(71, estimate=0, lower=0, upper=40), "A", "estimated", "already past L70"),
     ],
 )
