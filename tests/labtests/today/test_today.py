@@ -132,7 +132,7 @@ def test_feed_keeps_its_events_over_a_pause_and_ends_with_its_key(db, api_as, cl
 
 
 def test_mail_goes_once_a_day_from_the_local_hour_and_again_after_a_failure(
-    running, api_as, settings, mailoutbox, monkeypatch
+    running, api_as, client_as, settings, mailoutbox, monkeypatch
 ):
     api, wanted = api_as("technician"), {"daily_mail": True, "email": "bench@lab.example"}
     settings.MAIL_IS_SET_UP = False
@@ -161,5 +161,5 @@ def test_mail_goes_once_a_day_from_the_local_hour_and_again_after_a_failure(
     assert sent_by(seven + 24 * HOUR) == 1
     monkeypatch.setattr(mail, "send_mail", send)
     assert sent_by(seven + 24.5 * HOUR) == 2
-    api.patch("/api/v1/today/reminders/", {"daily_mail": False})
+    assert client_as("technician").post("/today/reminders/", {"action": "mail"}).status_code == 302
     assert sent_by(seven + 48 * HOUR) == 2
