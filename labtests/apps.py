@@ -15,12 +15,9 @@ class LabtestsConfig(AppConfig):
 
     def ready(self) -> None:
         from labtests.calibration.consequences import after_write
-        from labtests.calibration.today import flagged_readings
         from labtests.chambers import watching  # noqa: F401
-        from labtests.today import items
 
         record_written.connect(after_write)
-        items.register(flagged_readings)
         post_migrate.connect(add_built_in_quantities, sender=self)
         post_migrate.connect(protect_trail, sender=self)
 

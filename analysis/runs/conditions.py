@@ -29,8 +29,11 @@ CODES = frozenset({*(f"calibration-{flag}" for flag in Flag), "study-log", "cham
 
 
 def lab_cautions(study: Study, dataset: Dataset) -> list[Caution]:
-    of_the_log = [Caution("study-log", note) for note in dataset.notes]
-    return [*of_the_log, *_of_instruments(study), *_of_chambers(study), *_of_excursions(study)]
+    return [*(Caution("study-log", note) for note in dataset.notes), *equipment_cautions(study)]
+
+
+def equipment_cautions(study: Study) -> list[Caution]:
+    return [*_of_instruments(study), *_of_chambers(study), *_of_excursions(study)]
 
 
 def _of_instruments(study: Study) -> list[Caution]:

@@ -7,6 +7,7 @@ from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from analysis.models import AnalysisRun, Approval, ApprovalState, SignOff, State
+from analysis.runs.conditions import equipment_cautions
 from labtests import records
 from labtests.models.change import Action
 
@@ -41,7 +42,7 @@ def submit(run: AnalysisRun, *, by: records.Actor, note: str = "") -> Approval:
     user = _holding(by, "analysis.add_approval")
     with records.locked(run.study):
         run = AnalysisRun.objects.select_related("study").defer("result", "preview").get(pk=run.pk)
-        if obstacle := obstacle_to_submitting(run):
+        if obstacle := obstacle_to_submitting(run) or _missing_warning(run):
             raise ValidationError({"run": obstacle})
         approval = Approval.objects.create(
             run=run, study=run.study, requested_by=run.requested_by, submitted_by_id=user, note=_text("note", note)
@@ -74,6 +75,8 @@ def decide(approval: Approval, *, approve: bool, comment: str, by: records.Actor
                 "The study's data has changed since this run was submitted, so it cannot be approved. "
                 "Reject it, and have a run of the present data submitted."
             )
+        if approve and (missing := _missing_warning(approval.run)):
+            raise ValidationError(missing)
         if approve and (earlier := latest_approved().filter(study=approval.study).first()):
             Approval.objects.filter(pk=earlier.pk).update(replaced_by=approval)
             change = {"old": {"state": ApprovalState.APPROVED}, "new": {"state": SignOff.SUPERSEDED}}
@@ -99,6 +102,12 @@ def had_a_hand_in(approval: Approval, user_id: int | None) -> bool:
         run = AnalysisRun.objects.only("repeat_of", "requested_by").get(pk=run.repeat_of_id)
         people.add(run.requested_by_id)
     return user_id in people
+
+
+def _missing_warning(run: AnalysisRun) -> str:
+    """A warning can arise with no change of data, as when a chamber's calibration runs out with the lamps in it."""
+    unsaid = [each.message for each in equipment_cautions(run.study) if each.code not in run.digest["warnings"]]
+    return f"{run} lacks a warning that holds now, so a new run has to take its place: {unsaid[0]}" if unsaid else ""
 
 
 def _holding(by: Any, permission: str) -> int:

@@ -20,10 +20,10 @@ class CalibrationFlagField(serializers.ChoiceField):
     def _lapses(self) -> InstrumentLapses:
         return InstrumentLapses()
 
-    def to_representation(self, value: MeasurementPoint) -> Any:
+    def to_representation(self, value: Any) -> Any:
         flag = self._lapses.flag_of(value)
         return flag and flag.value
 
 
 def only_flagged(readings: QuerySet[MeasurementPoint], name: str, wanted: bool) -> QuerySet[MeasurementPoint]:
-    return with_flags(readings).filter(**{"calibration_flag__isnull": not wanted})
+    return with_flags(readings).filter(calibration_flag__isnull=not wanted)

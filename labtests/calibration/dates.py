@@ -6,8 +6,9 @@ from django.core.exceptions import ValidationError
 
 from labtests import records
 from labtests.models import Chamber, Instrument
-from labtests.models.calibration import AsFound, Calibration
+from labtests.models.calibration import Calibration
 from labtests.models.change import Action
+from labtests.signals import record_written
 
 
 def follow_records(equipment: Instrument | Chamber, by: records.Actor) -> None:
@@ -29,8 +30,11 @@ def follow_dates(equipment: Instrument | Chamber, by: records.Actor) -> None:
         return
     reason = f"The dates of {equipment} were edited."
     if latest.pk is None or (day and latest.calibrated_on and day > latest.calibrated_on):
-        latest = Calibration(**{str(equipment._meta.model_name): equipment})
-    elif (day is None and _has_evidence(latest)) or (previous and not _is_after(day, previous[0])):
+        # It needs no line of its own in the trail: the equipment's has both dates.
+        added = equipment.calibrations.create(calibrated_on=day, valid_until=due)
+        record_written.send(Calibration, record=added, by=by, old=None, deleted=False)
+        return
+    if (day is None and latest.has_evidence) or (previous and not _is_after(day, previous[0])):
         cause = f"{equipment} has a calibration on record that this would undo. Correct or delete it on its own page."
         raise ValidationError({"calibrated_on": cause})
     if day is None and due is None:
@@ -38,10 +42,6 @@ def follow_dates(equipment: Instrument | Chamber, by: records.Actor) -> None:
     else:
         latest.calibrated_on, latest.valid_until = day, due
         records.save(latest, by=by, reason=reason)
-
-
-def _has_evidence(check: Calibration) -> bool:
-    return check.as_found != AsFound.NOT_RECORDED or bool(check.certificate or check.performed_by or check.notes)
 
 
 def _is_after(day: date | None, check: Calibration) -> bool:

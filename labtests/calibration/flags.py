@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
 from functools import cached_property
+from typing import Any
 
 from django.db.models import Case, CharField, Q, QuerySet, Value, When
 from django.db.models.functions import Coalesce
@@ -44,13 +45,13 @@ class InstrumentLapses:
         return self.flag(reading.instrument_id, reading.measured_at or reading.entered_at)
 
 
-def with_flags(readings: QuerySet[MeasurementPoint]) -> QuerySet[MeasurementPoint]:
+def with_flags(readings: QuerySet[MeasurementPoint]) -> QuerySet[Any]:
     """`readings`, each with its `calibration_flag`: a `Flag`'s value, or None."""
     return timed(readings).annotate(calibration_flag=flag_expression(InstrumentLapses().by_instrument))
 
 
-def flagged(readings: QuerySet[MeasurementPoint]) -> QuerySet[MeasurementPoint]:
-    return with_flags(readings.filter(instrument__isnull=False)).filter(Q(calibration_flag__isnull=False))
+def flagged(readings: QuerySet[MeasurementPoint]) -> QuerySet[Any]:
+    return with_flags(readings.filter(instrument__isnull=False)).filter(calibration_flag__isnull=False)
 
 
 def timed(readings: QuerySet[MeasurementPoint]) -> QuerySet[MeasurementPoint]:

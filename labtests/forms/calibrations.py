@@ -42,7 +42,7 @@ class CalibrationForm(RecordForm):
         if not self.instance.pk:
             del self.fields["reason"]
             self.fields["calibrated_on"].required = True
-            self.initial |= {"calibrated_on": timezone.localdate(), "as_found": ""}
+            self.initial.update(calibrated_on=timezone.localdate(), as_found="")
             self.fields["as_found"].widget.choices = [("", "Choose…"), *AsFound.choices]
 
     def write(self, by: records.Actor) -> None:

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models import F, Q
@@ -13,11 +15,17 @@ class AsFound(models.TextChoices):
     NOT_RECORDED = "not-recorded", "Not recorded"
 
 
+def unless_evidence(collector: Any, field: Any, checks: Any, using: str) -> None:
+    """Bare dates go with their equipment, whose history has them. A finding or a certificate keeps it from deletion."""
+    rule = models.PROTECT if any(check.has_evidence for check in checks) else models.CASCADE
+    rule(collector, field, checks, using)
+
+
 class Calibration(Record):
     """One check of an instrument or a chamber. The latest gives the equipment its two calibration dates."""
 
-    instrument = models.ForeignKey(Instrument, models.CASCADE, null=True, blank=True, related_name="calibrations")
-    chamber = models.ForeignKey(Chamber, models.CASCADE, null=True, blank=True, related_name="calibrations")
+    instrument = models.ForeignKey(Instrument, unless_evidence, null=True, blank=True, related_name="calibrations")
+    chamber = models.ForeignKey(Chamber, unless_evidence, null=True, blank=True, related_name="calibrations")
     # Equipment may have a due date alone, so its record may too.
     calibrated_on = models.DateField(null=True, blank=True)
     valid_until = models.DateField(
@@ -65,6 +73,10 @@ class Calibration(Record):
         if equipment is None:
             raise ValidationError("Name either an instrument or a chamber.")
         return equipment
+
+    @property
+    def has_evidence(self) -> bool:
+        return self.as_found != AsFound.NOT_RECORDED or bool(self.certificate or self.performed_by or self.notes)
 
     def clean(self) -> None:
         if self.calibrated_on is None and (self.valid_until is None or self.as_found != AsFound.NOT_RECORDED):

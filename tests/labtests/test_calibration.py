@@ -10,10 +10,10 @@ from django.utils import timezone
 from labtests import records
 from labtests.calibration.due import calibrations_due
 from labtests.calibration.lapses import flag_on, lapses_of
-from labtests.calibration.today import flagged_readings
 from labtests.models import Chamber, Instrument, Study
 from labtests.models.calibration import Calibration
 from labtests.readings import add_readings
+from labtests.today.agenda import agenda
 from tests.factories import reading
 
 
@@ -75,6 +75,7 @@ def test_dates_and_records_agree_whichever_is_written(api_as):
     newest = f"/api/v1/calibrations/{api_as('technician').post('/api/v1/calibrations/', body).json()['id']}/"
     assert dates() == [*earlier, ("2025-01-20", None)]
     assert [(each.on, each.flag) for each in calibrations_due(date(2025, 6, 1))] == [(date(2025, 1, 20), "failed")]
+    assert "while it has calibrations" in api.delete(url).text
     assert list(api.delete(newest).json()) == ["reason"]
     api.delete(f"{newest}?reason=Another oven's")
     assert dates() == earlier
@@ -124,7 +125,7 @@ def test_flag_turns_at_local_midnight_in_rest_and_on_pages(
     assert "No calibration on record" in client.get(f"/readings/{readings[3].pk}/").text
     assert [row["count"] for row in client.get(f"/instruments/{sphere.pk}/").context["flagged"]] == [2]
     Study.objects.update(status="running")
-    assert {item.title for item in flagged_readings(timezone.now())} == {
+    assert {item.title for item in agenda(timezone.now()) if item.kind == "flag"} == {
         "2 readings from Sphere",
         "1 reading from Meter",
     }

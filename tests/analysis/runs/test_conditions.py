@@ -1,5 +1,9 @@
 from datetime import UTC, date, datetime, timedelta
 
+import pytest
+from django.core.exceptions import ValidationError
+
+from analysis.runs import signoff
 from analysis.runs.headline import standing_of
 from labtests import records
 from labtests.models import Chamber, Instrument, MeasurementPoint
@@ -50,6 +54,7 @@ def test_result_counts_flagged_readings_and_goes_stale_only_when_a_flag_changes(
 
 def test_result_warns_of_its_chamber(study):
     add_decay(study)
+    assert warnings_of(study) == {}
     oven = records.save(Chamber(name="Oven"), by=None)
     span = {"starts_at": JUNE, "ends_at": JUNE + timedelta(hours=800)}
     booking = records.save(Booking(chamber=oven, study=study, lamps=5, temperature_c=85, **span), by=None)
@@ -61,3 +66,13 @@ def test_result_warns_of_its_chamber(study):
     assert "97 °C" in found["chamber-excursion"]
     calibrate(2024, chamber=oven)
     assert list(warnings_of(study)) == ["chamber-excursion"]
+
+
+def test_run_from_before_a_warning_cannot_be_signed_off(analysed, engineer, user_with):
+    approval = signoff.submit(analysed.runs.get(), by=engineer)
+    MeasurementPoint.objects.update(instrument=records.save(Instrument(name="Sphere"), by=None))
+    with pytest.raises(ValidationError, match="lacks a warning"):
+        signoff.decide(approval, approve=True, comment="Fine", by=user_with("manager"))
+    signoff.withdraw(approval, by=engineer)
+    with pytest.raises(ValidationError, match="lacks a warning"):
+        signoff.submit(approval.run, by=engineer)
