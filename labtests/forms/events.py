@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from labtests import records
+from labtests.forms.overtaken import GuardedForm
 from labtests.forms.readings import ReasonField
 from labtests.forms.record import Section
 from labtests.forms.refusals import refusals_shown_on
@@ -44,7 +45,7 @@ class _LogForm(forms.Form):
     explanation = ""
 
     def panels(self) -> Iterator[tuple[Section, list[forms.BoundField]]]:
-        yield Section("", list(self.fields), self.explanation), list(self)
+        yield Section("", list(self.fields), self.explanation), self.visible_fields()
 
     def store(self, by: records.Actor) -> bool:
         if self.is_valid():
@@ -124,7 +125,7 @@ class _StageField(forms.ModelChoiceField):
         return f"{obj}: {describe([obj.stresses])}" if obj.stresses else str(obj)
 
 
-class CorrectionForm(_LogForm):
+class CorrectionForm(_LogForm, GuardedForm):
     def __init__(self, event: StudyEvent, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.event = event
@@ -133,7 +134,12 @@ class CorrectionForm(_LogForm):
         self.fields["reason"] = ReasonField("time taken from the chamber's display")
         self.fields["reason"].label = "Reason for the correction"
         self._shown_at = timezone.localtime(event.at).replace(tzinfo=None, second=0, microsecond=0)
-        self.initial = {name: getattr(event, name) for name in own} | {"at": f"{self._shown_at:%Y-%m-%dT%H:%M}"}
+        self.initial = self.values_of(event)
+        self.watch(event)
+
+    def values_of(self, record: Any) -> dict[str, Any]:
+        values = {name: getattr(record, name) for name in _fields_of(record.kind)}
+        return values | {"at": f"{timezone.localtime(record.at):%Y-%m-%dT%H:%M}"}
 
     def _settle(self, name: str, wall: datetime) -> None:
         if wall == self._shown_at and len(meanings(wall)) == 1:  # untouched, so it keeps its seconds
@@ -143,8 +149,9 @@ class CorrectionForm(_LogForm):
 
     def write(self, by: records.Actor) -> None:
         with records.locked(self.event.study):
+            self.refuse_if_overtaken(self.event)
             blank = StudyEvent()
-            for name in self.initial:
+            for name in self.values_of(self.event):
                 value = self.cleaned_data[name]
                 setattr(self.event, name, value or getattr(blank, name))
             log.correct_event(self.event, by=by, reason=self.cleaned_data["reason"])
