@@ -85,7 +85,7 @@ def test_dates_and_records_agree_whichever_is_written(api_as):
 def test_stored_dates_become_records(db):
     Instrument.objects.bulk_create([Instrument(name="Never"), Instrument(name="Due", calibration_due=date(2026, 1, 1))])
     Chamber.objects.create(name="Oven", calibrated_on=date(2025, 1, 1))
-    migration = import_module("labtests.migrations.0005_calibration_records")
+    migration = import_module("labtests.migrations.0003_calibration_records")
     migration.add_records(apps, SimpleNamespace(connection=connection))
     assert {(str(each.equipment), each.calibrated_on, each.valid_until) for each in Calibration.objects.all()} == {
         ("Due", None, date(2026, 1, 1)),

@@ -15,5 +15,5 @@ def add_records(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("labtests", "0004_chambers")]
+    dependencies = [("labtests", "0002_running_the_lab")]
     operations = [migrations.RunPython(add_records, migrations.RunPython.noop)]

@@ -10,7 +10,7 @@ def lock(apps: Any, schema_editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("labtests", "0007_study_lock"),
+        ("labtests", "0003_calibration_records"),
     ]
 
     operations = [migrations.RunPython(lock, migrations.RunPython.noop)]
