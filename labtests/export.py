@@ -1,13 +1,14 @@
 """A study's records as canonical tables."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
 
 from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Study
 from labtests.models.group import Kind
-from labtests.running.as_run import doubts_of, stages_as_run
-from labtests.running.clocks import clocks_of, plan_of
+from labtests.running.as_run import AsRun, doubts_of, stages_as_analysed, stages_as_run
+from labtests.running.clocks import GroupClock, clocks_of, plan_of
 from labtests.tables import headers
 from labtests.tables.dataset import Dataset
 from labtests.tables.profiles import Profile
@@ -28,13 +29,13 @@ def dataset_of(study: Study) -> Dataset:
     `reference` is None until a reference group has data. Call this inside `records.locked(study)` where the tables
     must match one `data_version`.
     """
-    tables, doubts = _tables(study)
+    tables, doubts = _tables(study, stages_as_analysed)
     return replace(with_reference_apart(*tables), notes=doubts)
 
 
 def flat_tables_of(study: Study) -> dict[headers.Kind, pd.DataFrame]:
     """The tables of an export, from which an import rebuilds the study's groups as they were run."""
-    return flat_tables(*_tables(study)[0])
+    return flat_tables(*_tables(study, stages_as_run)[0])
 
 
 def profile_of(group: Group, seen_until_h: float) -> Profile:
@@ -42,7 +43,9 @@ def profile_of(group: Group, seen_until_h: float) -> Profile:
     return replace(plan_of(group), seen_until_h=seen_until_h)
 
 
-def _tables(study: Study) -> tuple[_Tables, tuple[str, ...]]:
+def _tables(
+    study: Study, stages_of: Callable[[Study, dict[int, GroupClock]], dict[int, AsRun]]
+) -> tuple[_Tables, tuple[str, ...]]:
     """The tables, and the doubts about their stages."""
     # Observations before lamps before groups: what a row refers to is then there, even if others are adding data.
     readings, failures = _readings(study), _failures(study)
@@ -52,7 +55,7 @@ def _tables(study: Study) -> tuple[_Tables, tuple[str, ...]]:
     times = [readings.set_index("group")["hours"], *(failures.set_index("group")[t] for t in ("last_ok", "failed_by"))]
     latest = pd.concat(times).fillna(0).groupby(level=0).max()
     clocks = clocks_of([study])
-    groups, run = [clock.group for clock in clocks.values()], stages_as_run(study, clocks)
+    groups, run = [clock.group for clock in clocks.values()], stages_of(study, clocks)
     profiles = {each.name: replace(run[each.pk].profile, seen_until_h=latest.get(each.name, 0.0)) for each in groups}
     references = {group.name for group in groups if group.kind == Kind.REFERENCE}
     return (readings, failures, profiles, references), doubts_of(run)

@@ -1,8 +1,9 @@
 """The stages as they were run, set against what has been observed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
+import numpy as np
 from django.db.models import F, Max, Min
 from django.db.models.functions import Coalesce
 from django.utils import timezone
@@ -12,6 +13,8 @@ from labtests.running.clocks import GroupClock, clocks_of
 from labtests.tables.profiles import Profile
 
 GRACE_H = 2.0
+# The most that is moved from one stage to the one before, as a share of either.
+SLIVER = 0.05
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,20 @@ def stages_as_run(study: Study, clocks: dict[int, GroupClock] | None = None) -> 
     }
 
 
+def stages_as_analysed(study: Study, clocks: dict[int, GroupClock] | None = None) -> dict[int, AsRun]:
+    """As run, except that a readout just after the latest change of stage closes the stage before.
+
+    A few minutes at a new stress would count as a second level, and life in use would be projected from noise.
+    """
+    clocks = clocks_of([study]) if clocks is None else clocks
+    stages = stages_as_run(study, clocks)
+    for key, doubt in _ahead_of_log(clocks).items():
+        stages[key] = replace(stages[key], doubt=stages[key].doubt or doubt)
+    logged = {key for key, clock in clocks.items() if clock.started_at and clock.plan.loops == 1 and clock.stages[1:]}
+    seen = seen_until(study) if logged else {}
+    return stages | {key: _without_sliver(clocks[key], stages[key], seen[key]) for key in logged & seen.keys()}
+
+
 def doubts_of(stages: dict[int, AsRun]) -> tuple[str, ...]:
     return tuple(each.doubt for each in stages.values() if each.doubt)
 
@@ -80,6 +97,40 @@ def _by_hand(clock: GroupClock, seen_h: float) -> AsRun:
         f'Group "{clock.group}" was to leave stage {place + 1} at {end_h:.12g} h, but no change is logged. Its data up '
         f"to {seen_h:.12g} h counts as from that stage. If the stage was changed, log the change with its time.",
     )
+
+
+def _ahead_of_log(clocks: dict[int, GroupClock]) -> dict[int, str]:
+    """A power cut that is logged afterwards leaves the readings since then with hours that the lamps never ran."""
+    kept = [key for key, clock in clocks.items() if not clock.automatic]
+    readings = MeasurementPoint.objects.filter(lamp__group__in=kept, excluded=False).exclude(hours=None)
+    readouts = readings.annotate(at_h=F("lamp__joined_at_h") + F("hours")).values_list("lamp__group", "at_h")
+    doubts: dict[int, str] = {}
+    for key, at_h, entered in readouts.annotate(Min("entered_at")).order_by("at_h"):
+        if key not in doubts and not covers(logged_h := round(clocks[key].hours_at(entered), 2), at_h):
+            doubts[key] = (
+                f'Group "{clocks[key].group}" has readings at {at_h:.12g} h, entered when its log had reached '
+                f"{logged_h:.12g} h. Hours that the lamps did not run make the life too long. Correct the readings' "
+                "hours, or the log's start or pauses."
+            )
+    return doubts
+
+
+def _without_sliver(clock: GroupClock, run: AsRun, seen_h: float) -> AsRun:
+    steps = list(run.profile.steps)
+    if not (place := int(run.profile.index_at(np.array([seen_h]))[0])):
+        return run
+    before, entered, begin_h = steps[place - 1], steps[place], run.profile.ends_h[place - 1]
+    before_h, sliver_h = before.duration_h or 0.0, round(seen_h - begin_h, 9)
+    brief = covers(begin_h, seen_h) and sliver_h <= SLIVER * min(before_h, entered.duration_h or before_h)
+    if not brief or before.conditions == entered.conditions:
+        return run
+    steps[place - 1] = replace(before, duration_h=round(before_h + sliver_h, 9))
+    steps[place] = replace(entered, duration_h=entered.duration_h and round(entered.duration_h - sliver_h, 9))
+    note = (
+        f'Group "{clock.group}" has data for only {sliver_h:.3g} h since its change of stage at {begin_h:.12g} h, too '
+        "little to show the new stress. Until there is more, that time counts as from the stage before."
+    )
+    return AsRun(replace(run.profile, steps=steps), f"{run.doubt} {note}".strip())
 
 
 def _when_seen(clock: GroupClock, seen_h: float) -> datetime:

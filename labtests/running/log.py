@@ -13,7 +13,7 @@ from labtests.models import Group, Stage, Study
 from labtests.models.change import Action
 from labtests.models.event import Cause, EventKind, StudyEvent
 from labtests.models.study import CLOSED, Status
-from labtests.running.as_run import covers, seen_until, stages_as_run
+from labtests.running.as_run import covers, seen_until, stages_as_analysed
 from labtests.running.clocks import clocks_of
 from labtests.running.local_time import shown
 from labtests.running.order import replay
@@ -136,7 +136,7 @@ def _rewriting(study: Study, by: records.Actor, *, reason: str, of_the_lock: boo
 
 def _as_analysed(study: Study) -> dict[int, tuple[Profile, bool]]:
     """What a result takes from the log: each group's stages, and whether it has to warn about them."""
-    return {key: (each.profile, bool(each.doubt)) for key, each in stages_as_run(study).items()}
+    return {key: (each.profile, bool(each.doubt)) for key, each in stages_as_analysed(study).items()}
 
 
 def _set_status(study: Study, status: str, by: records.Actor, reason: str, *, lock: bool = False) -> None:

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.methods.catalogue import get_method
 from labtests import design, records
 from labtests.export import dataset_of, flat_tables_of
 from labtests.imports import import_file, undo_import
@@ -16,7 +17,7 @@ from labtests.readings import add_readings
 from labtests.running.clocks import clocks_of
 from labtests.running.log import correct_event, log_event, remove_event
 from labtests.screening import save_screen
-from labtests.tables.errors import TableError
+from labtests.tables.errors import DataError, TableError
 from labtests.tables.headers import Kind
 from tests.factories import add_decay, make_hammer_study, reading
 from tests.spectrum_samples import led_file, picture
@@ -72,6 +73,34 @@ def test_analyses_follow_the_log_and_go_stale_only_with_it(study, ago):
     log(study, "completed")
     log(study, "reopened", note="A typo")
     assert (study.status, version(study)) == ("paused", fresh + 3)
+
+
+@pytest.mark.parametrize("automatic", [False, True])
+def test_a_readout_minutes_after_a_change_is_not_a_second_stress_level(study, ago, automatic):
+    log(study, "started", ago(1000), automatic=automatic)
+    if not automatic:
+        log(study, "stage_changed", ago(600), stage=second(study))
+    add_decay(study, hours=(0, 200, 400.1))
+    dataset, method = dataset_of(study), get_method("mixed-effects")
+    assert durations(study) == [400.1, 399.9]
+    assert "only 0.1 h since its change of stage at 400 h" in dataset.notes[0]
+    with pytest.raises(DataError, match="only one temperature so far"):
+        method.apply(dataset, method.parse({"use": study.use}))
+    add_decay(study, hours=(450,))
+    assert (durations(study), dataset_of(study).notes) == ([400, 400], ())
+
+
+def test_a_power_cut_logged_after_the_readings_that_include_it_is_warned_of(study, ago):
+    records.delete(second(study), by=None)
+    log(study, "started", ago(400))
+    add_decay(study, hours=(0, 400))
+    fresh = version(study)
+    assert dataset_of(study).notes == ()
+    log(study, "paused", ago(100), until=ago(40), cause="power_cut")
+    add_decay(study, hours=(600,))
+    MeasurementPoint.objects.filter(hours=600).update(entered_at=ago(-260))
+    assert version(study) == fresh + 2
+    assert "readings at 400 h, entered when its log had reached 340" in dataset_of(study).notes[0]
 
 
 def test_readings_beyond_the_log_keep_the_planned_stress_and_say_so(study, ago, monkeypatch):
