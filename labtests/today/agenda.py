@@ -11,7 +11,9 @@ from django.utils import dateformat, timezone
 from labtests import records
 from labtests.calibration.due import calibrations_due
 from labtests.calibration.lapses import Flag
+from labtests.chambers import wording
 from labtests.chambers.excursions import open_excursions
+from labtests.chambers.silence import silent_bookings
 from labtests.models.study import Status
 from labtests.models.today import Clearance
 from labtests.today.items import SOURCES, Item, Kind, Urgency
@@ -22,7 +24,7 @@ CLEAR = "labtests.change_measurementpoint"  # whoever may correct a reading may 
 
 
 def agenda(now: datetime) -> list[Item]:
-    found = [*study_items(now), *_excursions(), *_calibrations(now)]
+    found = [*study_items(now), *_excursions(), *_silences(now), *_calibrations(now)]
     found += [item for source in SOURCES for item in source(now)]
     open_studies = Q(study=None) | ~Q(study__status=Status.ARCHIVED)
     cleared = set(Clearance.objects.filter(open_studies).values_list("key", flat=True))
@@ -58,6 +60,22 @@ def _excursions() -> Iterator[Item]:
             study=excursion.booking.study,
             at=excursion.starts_at,
             permission="labtests.change_climatelog",
+        )
+
+
+def _silences(now: datetime) -> Iterator[Item]:
+    for booking, last_at in silent_bookings(now):
+        yield Item(
+            key=f"silence-{booking.pk}-{last_at.timestamp():.0f}",
+            kind=Kind.EXCURSION,
+            title=f"{booking.chamber}: nothing logged for {wording.duration((now - last_at) / timedelta(hours=1))}",
+            detail="An excursion would go unnoticed. Check the logger, or add its latest file.",
+            action="Add a log",
+            url=reverse("climatelog-create", args=[booking.chamber_id]),
+            study=booking.study,
+            at=last_at,
+            permission="labtests.add_climatelog",
+            clearable=True,
         )
 
 
