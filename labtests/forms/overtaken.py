@@ -8,11 +8,14 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.text import capfirst
 
+from labtests.audit.wording import lines_of
 from labtests.corrections import writing_of
 from labtests.models import Change
+from labtests.models.change import Action
 from labtests.versions import as_stored
 
 SEEN = "seen"
+_MOST_EDITS = 8
 _WAY_OUT = "What you typed is kept below, with their changes in the boxes that you left alone. Check it and save again."
 
 
@@ -80,6 +83,30 @@ class GuardedForm(forms.BaseForm):
             choices: Any = field.choices
             return next((str(label) for value, label in choices if str(value) == text), text)
         return text or "empty"
+
+
+def last_line() -> int:
+    """The end of the audit trail, for a page to send back as the point up to which it saw the records."""
+    return Change.objects.values_list("pk", flat=True).first() or 0
+
+
+def edits_since(seen: str, lines: "models.QuerySet[Change]") -> str:
+    """Who did what in those of `lines` that came after `seen`, the page's `last_line`. Empty if it sent none."""
+    if not (seen.isdecimal() and len(seen) < 19):
+        return ""
+    newer = list(lines.filter(pk__gt=int(seen)).select_related("user").order_by("id")[: _MOST_EDITS + 1])
+    sentences = []
+    for line in lines_of(newer[:_MOST_EDITS]):
+        edits = "; ".join(f"{each.label}: {each.old or 'empty'} → {each.new or 'empty'}" for each in line.differences)
+        detail = f" ({edits})" if line.change.action == Action.CHANGED and edits else ""
+        sentences.append(f"{line.change.label} was {writing_of(line.change)}{detail}.")
+    return " ".join([*sentences, "The audit trail has the rest."] if newer[_MOST_EDITS:] else sentences)
+
+
+def refuse_deletion_if_overtaken(record: models.Model, seen: str) -> None:
+    """Call it while the record is `held`."""
+    if edits := edits_since(seen, Change.objects.filter(record_type=record._meta.model_name, record_id=record.pk)):
+        raise ValidationError(f"Somebody else changed this after you opened the page. {edits} Check, then try again.")
 
 
 def _text(value: Any) -> str:

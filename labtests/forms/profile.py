@@ -5,9 +5,11 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.db.models import Q
 
 from labtests import design, records
 from labtests.forms.lamps import SerialsField
+from labtests.forms.overtaken import edits_since, last_line
 from labtests.forms.record import RecordForm
 from labtests.models import Chamber, Group, Stage, Study
 
@@ -51,7 +53,7 @@ class GroupForm(RecordForm):
         source = group or like
         initial = forms.model_to_dict(source, GROUP_FIELDS if group else ("kind", "loops")) if source else {}
         # The instance stays unsaved: the stored group would be judged against the stages that are being replaced.
-        super().__init__(data and data.copy(), initial=initial | {"opened_as": group and _fingerprint(group)})
+        super().__init__(data and data.copy(), initial=initial | {"opened_as": group and _stamp(group)})
         self.study, self.group = study, group
         chambers = [("", "—"), *Chamber.objects.values_list("pk", "name")]
         rows = _rows(source) if source and data is None else None
@@ -87,17 +89,25 @@ class GroupForm(RecordForm):
         stored = Group.objects.filter(pk=group.pk).first()
         if stored is None:
             raise ValidationError("Somebody else has just deleted this group.")
-        if (current := _fingerprint(stored)) != self.cleaned_data["opened_as"]:
-            self.data["opened_as"] = current  # type: ignore[index]  # a mutable copy
+        fingerprint, _, seen = self.cleaned_data["opened_as"].partition(":")
+        if fingerprint != _fingerprint(stored):
+            self.data["opened_as"] = _stamp(stored)  # type: ignore[index]  # a mutable copy
+            stages = Q(record_id__in=stored.stages.values("pk")) | Q(old__group=stored.pk)
+            own = Q(record_type="group", record_id=stored.pk) | Q(stages, record_type="stage")
+            edits = edits_since(seen, self.study.changes.filter(own)) or "The History tab says how."
             raise ValidationError(
-                "Somebody else changed this group after you opened it. See the History tab in another window, "
-                "then save again to replace their version with yours."
+                f"Somebody else changed this group after you opened it. {edits} "
+                "What you typed is kept below. Save again to replace their version with yours."
             )
         return stored
 
 
 def _rows(group: Group) -> list[dict[str, Any]]:
     return [forms.model_to_dict(stage, COLUMNS) for stage in group.stages.all()]
+
+
+def _stamp(group: Group) -> str:
+    return f"{_fingerprint(group)}:{last_line()}"
 
 
 def _fingerprint(group: Group) -> str:

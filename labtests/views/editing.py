@@ -8,8 +8,10 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 
 from labtests import records
+from labtests.forms.overtaken import SEEN, last_line, refuse_deletion_if_overtaken
 from labtests.forms.record import RecordForm
 from labtests.models import Record
+from labtests.versions import held
 
 
 def may(request: HttpRequest, verb: str, model: type[Record]) -> bool:
@@ -40,10 +42,12 @@ def delete_page(request: HttpRequest, record: Record, *, back: str, done: str = 
     context |= {"record": record, "back": back, "reason": request.POST.get("reason", "").replace("\0", "").strip()}
     if request.method == "POST":
         try:
-            records.delete(record, by=request.user, reason=context["reason"])
+            with held(record):
+                refuse_deletion_if_overtaken(record, request.POST.get(SEEN, ""))
+                records.delete(record, by=request.user, reason=context["reason"])
         except ValidationError as error:
             context["causes"] = error.messages
         else:
             messages.success(request, f"Deleted {record}.")
             return redirect(done or back)
-    return render(request, "labtests/record_delete.html", context)
+    return render(request, "labtests/record_delete.html", context | {SEEN: last_line()})

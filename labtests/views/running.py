@@ -13,12 +13,14 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from labtests.forms.events import CorrectionForm, EventForm
+from labtests.forms.overtaken import SEEN, last_line, refuse_deletion_if_overtaken
 from labtests.models import Study
 from labtests.models.event import EventKind, StudyEvent
 from labtests.running.as_run import doubts_of, stages_as_run
 from labtests.running.clocks import GroupClock, clocks_of
 from labtests.running.log import may_log, remove_event
 from labtests.running.standing import standing_of
+from labtests.versions import held
 from labtests.views.editing import may, posted, require
 
 
@@ -138,11 +140,13 @@ def remove(request: HttpRequest, pk: int) -> HttpResponse:
     context["reason"] = reason = request.POST.get("reason", "").replace("\0", "").strip()
     if request.method == "POST":
         try:
-            remove_event(event, by=request.user, reason=reason)
+            with held(event):
+                refuse_deletion_if_overtaken(event, request.POST.get(SEEN, ""))
+                remove_event(event, by=request.user, reason=reason)
         except ValidationError as error:
             context["causes"] = error.messages
         else:
             messages.success(request, "Removed it from the log.")
             return redirect("study-log", event.study_id)
     context["consequence"] = "A pause goes with its end, and a completion with its reopening. The history keeps them."
-    return render(request, "labtests/record_delete.html", context)
+    return render(request, "labtests/record_delete.html", context | {SEEN: last_line()})

@@ -112,3 +112,28 @@ def test_overtaken_form_tells_what_changed_and_a_second_save_keeps_both_edits(st
         assert "out of date" in second.post(url, opened | why | {"seen": "cut off"}).text
         assert second.post(url, as_sent(refused)).status_code == 302
         assert type(record).objects.filter(**theirs, **mine).exists()
+
+
+def test_delete_page_and_group_form_say_who_changed_what(study, client_as):
+    client, lamp, group = client_as("engineer"), study.lamps.first(), study.groups.get()
+    delete, edit = f"/lamps/{lamp.pk}/delete/", reverse("group-edit", args=[study.pk, group.pk])
+    seen, opened_as = client.get(delete).context["seen"], client.get(edit).context["form"]["opened_as"].value()
+    lamp.position = "B4"
+    records.save(lamp, by=None)
+    first, second = group.stages.all()
+    first.junction_c = 125
+    records.save(first, by=None)
+    records.delete(second, by=None)
+
+    refused = client.post(delete, {"seen": seen})
+    assert "changed by LumenLab" in refused.text
+    assert "Position: empty → B4" in refused.text
+    assert study.lamps.count() == 5
+    client.post(delete, {"seen": refused.context["seen"]})
+    assert study.lamps.count() == 4
+
+    rows = {"stages-TOTAL_FORMS": 1, "stages-INITIAL_FORMS": 0, "stages-0-junction_c": 90}
+    page = client.post(edit, {"name": "A", "kind": "accelerated", "loops": 1, "opened_as": opened_as} | rows).text
+    assert "120 → 125" in page
+    assert "was deleted by LumenLab" in page
+    assert "B4" not in page
