@@ -84,7 +84,7 @@ def life_in(result: Stored, serial: str) -> LampLife:
             return LampLife(Outlook.REACHED, f"It had reached {label} when last read.", criterion=label)
         why = (
             "The result does not follow this lamp any further. That is so for one that was read dark, and for one "
-            "with a record under Failures, even a record that it was still working."
+            "that has not been read since it was recorded as still working: its next reading brings the figure back."
         )
         return LampLife(Outlook.UNKNOWN, why, **known)
     known |= {"at_h": row["at"], "confidence": result["confidence"]}

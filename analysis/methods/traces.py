@@ -240,6 +240,8 @@ def _with_failures(traces: list[Trace], failures: pd.DataFrame, criterion: Crite
             traces += [unread if criterion.is_lumen else replace(unread, initial=np.nan)] * int(count)
             continue
         trace = traces[place[lamp]]
+        if np.isinf(failed_by) and (trace.hours > last_ok).any():
+            continue  # read again since it was seen working, so it was not withdrawn
         if trace.ended is None or failed_by <= trace.ended[1]:
             # Whatever is read from a dead lamp is not decay.
             alive = trace.hours <= failed_by if last_ok == failed_by else trace.hours < failed_by

@@ -7,7 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analysis.lamp_curves import curves_of
-from analysis.lamp_life import life_in
+from analysis.lamp_life import life_in, life_of
 from analysis.methods.forecast_tables import course_ahead
 from analysis.runs.headline import set_headline
 from labtests import records
@@ -66,6 +66,18 @@ def test_lamps_page_and_rest_tell_its_life_history_and_curves(study, client_as, 
     records.save(Failure(lamp=lamp, last_ok=800, failed_by=820), by=None)
     life = api.get(life_url).json()
     assert (life["outlook"], life["remaining_h"], life["run"]) == ("ended", None, None)
+
+
+def test_a_lamp_read_since_it_was_seen_working_keeps_its_remaining_life(study):
+    add_decay(study)
+    screened, withdrawn = study.lamps.all()[:2]
+    records.save(Failure(lamp=screened, last_ok=300), by=None)
+    records.save(Failure(lamp=withdrawn, last_ok=800, withdrawn=True), by=None)
+    set_headline(study, "step-stress", {"resamples": 200}, by=None)
+    work()
+    life = life_of(screened)
+    assert life.remaining_h["estimate"] == pytest.approx((-math.log(0.7) - 0.12) / 1e-4, rel=1e-3)
+    assert withdrawn.serial not in [row["lamp"] for row in life.run.result["details"]["remaining_life"]]
 
 
 def result_with(last, **remaining):
