@@ -22,6 +22,8 @@ MODELS = {
 FIELDS = {(kind, field.name): field for kind, model in MODELS.items() for field in model._meta.concrete_fields}
 # Bookkeeping, or said already by the page or the line.
 UNSHOWN = {"study", "created_at", "data_version", "data_changed_at", "first_id", "last_id", "count", "sha256"}
+# Only a start has these. On any other event, "Hours already run: 0" would read as the test's age.
+_SHOWN_IF_SET = {("studyevent", "hours_before"), ("studyevent", "automatic")}
 Names = dict[tuple[Any, int], str]
 
 
@@ -40,6 +42,10 @@ class Line:
     @property
     def kind(self) -> str:
         return kind_of(self.change.record_type)
+
+    @property
+    def label_says_kind(self) -> bool:
+        return self.change.record_id is None or self.change.label.startswith(f"{self.kind} ")
 
 
 def kind_of(record_type: str) -> str:
@@ -73,6 +79,8 @@ def _names_referred_to(changes: Sequence[Change]) -> Names:
 def _differences(change: Change, names: Names) -> list[Difference]:
     differences = []
     for name in change.old | change.new:
+        if (change.record_type, name) in _SHOWN_IF_SET and not (change.old.get(name) or change.new.get(name)):
+            continue
         field = FIELDS.get((change.record_type, name))
         old, new = (_in_words(values.get(name), field, names) for values in (change.old, change.new))
         if name not in UNSHOWN and (old or new):

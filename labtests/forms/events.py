@@ -18,7 +18,7 @@ from labtests.models import Stage, Study
 from labtests.models.event import HOURS_BEFORE, Cause, EventKind, StudyEvent
 from labtests.running import log
 from labtests.running.local_time import meanings, shown
-from labtests.tables.profiles import describe
+from labtests.running.standing import settings_of
 
 
 class WallTimeField(forms.Field):
@@ -122,7 +122,7 @@ class EventForm(_LogForm):
 
 class _StageField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
-        return f"{obj}: {describe([obj.stresses])}" if obj.stresses else str(obj)
+        return f"{obj}: {settings_of(obj)}" if obj.stresses else str(obj)
 
 
 class CorrectionForm(_LogForm, GuardedForm):

@@ -6,7 +6,7 @@ from datetime import datetime
 from labtests.models import Stage
 from labtests.running.clock import DECIMALS, Elapsed
 from labtests.running.clocks import GroupClock
-from labtests.tables.profiles import describe
+from labtests.tables.columns import STRESSES
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class StageRun:
 
     @property
     def stress(self) -> str:
-        return describe([self.stage.stresses]) if self.stage.stresses else ""
+        return settings_of(self.stage)
 
     @property
     def over_h(self) -> float | None:
@@ -70,3 +70,11 @@ def _began(clock: GroupClock, place: int, from_h: float) -> datetime | None:
         if entry.place == place and round(clock.hours_at(entry.at), DECIMALS) == from_h:
             return entry.at
     return clock.time_of(from_h) if from_h >= clock.hours_before else None
+
+
+def settings_of(stage: Stage) -> str:
+    """Each stress by name, so that nobody sets an oven to the junction's temperature."""
+    named = [(STRESSES[name], value) for name, value in stage.stresses.items()]
+    return ", ".join(
+        f"{each.label.lower().removesuffix(' temperature')} {value:g} {each.unit}".strip() for each, value in named
+    )
