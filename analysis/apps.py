@@ -1,4 +1,7 @@
+from importlib import import_module
+
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 
 from labtests.signals import record_written, study_changed, study_copied
 
@@ -6,15 +9,25 @@ from labtests.signals import record_written, study_changed, study_copied
 class AnalysisConfig(AppConfig):
     name = "analysis"
 
+    def import_models(self) -> None:
+        super().import_models()
+        for package in ("jobs", "lab"):
+            import_module(f"analysis.{package}.models")
+
     def ready(self) -> None:
+        from analysis.products import judgements
         from analysis.runs.bookings import after_booking
         from analysis.runs.copying import copy_headline
         from analysis.runs.headline import refresh_headline
         from analysis.runs.waiting import waiting_for_approval
+        from labtests.models import Product, Study
         from labtests.models.booking import Booking
         from labtests.today import items
 
         study_changed.connect(refresh_headline)
         record_written.connect(after_booking, sender=Booking)
+        record_written.connect(judgements.after_write, sender=Product)
+        record_written.connect(judgements.after_write, sender=Study)
+        post_migrate.connect(judgements.after_migration, sender=self)
         study_copied.connect(copy_headline)
         items.register(waiting_for_approval)

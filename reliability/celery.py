@@ -9,6 +9,7 @@ from kombu.exceptions import ChannelError, OperationalError
 
 SWEEP_TASKS = {
     "sweep-runs": "analysis.tasks.sweep_runs",
+    "sweep-jobs": "analysis.tasks.sweep_jobs",
     "sweep-imports": "labtests.tasks.sweep_import_jobs",
     "sweep-today": "labtests.tasks.sweep_today",
 }
@@ -36,7 +37,7 @@ def _keep_djangos_logging(**_: Any) -> None:
 
 @signals.worker_ready.connect
 def send_sweep(**_: Any) -> None:
-    """Ask a worker to wake the runs and imports whose message or worker was lost, and to keep Today up to date."""
+    """Ask a worker to wake the runs, jobs and imports whose message or worker was lost, and to update Today."""
     try:
         for task in SWEEP_TASKS.values():
             app.send_task(task, expires=SWEEP_INTERVAL_S)

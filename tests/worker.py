@@ -2,8 +2,9 @@
 
 from django.utils import timezone
 
+from analysis.jobs.models import Job
 from analysis.models import AnalysisRun
-from analysis.tasks import execute_run
+from analysis.tasks import execute_job, execute_run
 
 
 def work():
@@ -12,3 +13,8 @@ def work():
     queued.update(due_at=timezone.now())
     for key in list(queued.order_by("id").values_list("id", flat=True)):
         execute_run(key)
+
+
+def work_on_jobs():
+    for key in list(Job.objects.filter(state="queued").order_by("id").values_list("id", flat=True)):
+        execute_job(key)

@@ -5,6 +5,7 @@ from analysis.api.acceleration import AccelerationView, PresetsView
 from analysis.api.approvals import ApprovalViewSet
 from analysis.api.comparison import ComparisonView
 from analysis.api.headline import HeadlineView, LifetimeView
+from analysis.api.jobs import JobViewSet
 from analysis.api.lamp_life import LampLifeView
 from analysis.api.methods import MethodViewSet
 from analysis.api.runs import RunViewSet
@@ -13,6 +14,7 @@ from analysis.api.system import SystemView
 router = SimpleRouter()
 router.register("runs", RunViewSet, "api-run")
 router.register("approvals", ApprovalViewSet, "api-approval")
+router.register("jobs", JobViewSet, "api-job")
 router.register("methods", MethodViewSet, "api-method")
 
 urlpatterns: list[URLPattern | URLResolver] = [

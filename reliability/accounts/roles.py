@@ -21,11 +21,12 @@ _DESIGN = _write(
 )
 _ANALYSE = _write("analysis", "analysisrun", "headline") | {"analysis.add_approval"}
 _DECIDE = frozenset({"analysis.change_approval"})
+_ADMINISTER = _write("accounts", "user") | {"accounts.view_user", "analysis.change_lab", "analysis.change_job"}
 
 # Everybody who is signed in reads all of the lab's records, so reading needs no permission.
 PERMISSIONS: dict[str, frozenset[str]] = {
     Role.MANAGER: _DECIDE,
     Role.TECHNICIAN: _ENTER_DATA | _RUN_THE_LAB,
     Role.ENGINEER: _ENTER_DATA | _RUN_THE_LAB | _DESIGN | _ANALYSE,
-    Role.ADMIN: _ENTER_DATA | _RUN_THE_LAB | _DESIGN | _ANALYSE | _write("accounts", "user") | {"accounts.view_user"},
+    Role.ADMIN: _ENTER_DATA | _RUN_THE_LAB | _DESIGN | _ANALYSE | _ADMINISTER,
 }

@@ -19,6 +19,8 @@ EXEMPT = {
     "labtests.ClimateSample": "Added and removed only with its log, which is traced.",
     "labtests.StudySummary": "A cache for the Today page, worked out from traced records.",
     "analysis.RunInput": "A copy of traced records, addressed by its hash and never changed.",
+    "analysis.Job": "An answer worked out from traced records, and kept only for a while.",
+    "analysis.Judgement": "A cache for the dashboard, worked out from traced records.",
     "sessions.Session": "Who is signed in, which is no record of the lab.",
     "contenttypes.ContentType": "Django's list of models.",
     **dict.fromkeys(

@@ -1,0 +1,1 @@
+"""Work for a worker that is no run: its answer is kept for a while, and can always be made again."""

@@ -1,0 +1,1 @@
+"""The lab itself, as its reports name it."""
