@@ -11,6 +11,7 @@ from analysis.charts.mixed import lamp_effects_chart, reading_residuals_chart
 from analysis.charts.modes import modes_chart, pareto_chart
 from analysis.charts.paths import paths_chart
 from analysis.charts.probability import probability_chart
+from analysis.charts.projection import projection_chart, window_chart
 from analysis.charts.residuals import residual_probability_chart, residual_scale_chart
 from analysis.charts.style import Chart, Stored
 from analysis.charts.timeline import timeline_chart
@@ -18,6 +19,8 @@ from analysis.charts.timeline import timeline_chart
 __all__ = ["Chart", "charts_for"]
 
 _CHARTS = (
+    (projection_chart, ("conditions", "standard")),
+    (window_chart, ("conditions", "standard")),
     (cutoff_chart, ("cutoff",)),
     (cutoff_error_chart, ("cutoff",)),
     (first_part_chart, ("cycling_parts",)),

@@ -6,6 +6,8 @@ from typing import Any
 from analysis.methods.base import Method
 from labtests.tables.errors import DataError
 
+# These apply a standard's rules, and estimate no life distribution.
+STANDARDS = ("tm21", "tm28")
 # Each is the `METHOD` of the module with that name, loaded on first use.
 NAMES = (
     "auto",
@@ -18,6 +20,7 @@ NAMES = (
     "gamma",
     "cycling",
     "cutoff",
+    *STANDARDS,
 )
 
 

@@ -12,6 +12,7 @@ from analysis.methods import (
     failure_tables,
     forecast_tables,
     mixed_tables,
+    standard_tables,
 )
 from analysis.methods.display import condition, percent
 from analysis.methods.process import tables as process_tables
@@ -85,9 +86,10 @@ def tables_for(result: Stored) -> list[Table]:
         _stages,
         _lamps,
         *forecast_tables.BUILDERS,
+        standard_tables.rules_table,
         _diagnostics,
     )
-    tables = (build(result) for build in builders)
+    tables = (build(result) for build in (standard_tables.BUILDERS if block_of(result, "conditions") else builders))
     return [table for table in tables if table.rows]
 
 

@@ -15,6 +15,7 @@ from analysis.methods.cutoff.earlier import suited_method
 from analysis.methods.display import condition
 from analysis.methods.result import Caution
 from analysis.methods.routing import method_without_paths
+from analysis.methods.tm21.options import Tm21Options
 from labtests.models import FailureCriterion
 from labtests.tables.columns import STAGE_KEYS, TEMPERATURES
 from labtests.tables.dataset import Dataset
@@ -45,6 +46,8 @@ def plan(
     asked = options.get("base_method") or (suited_method(dataset) if method.name == "cutoff" else method.name)
     fitting = (method_without_paths(dataset) if asked == "auto" else None) or asked
     cautions: list[Caution] = []
+    if method.name in ("tm21", "tm28"):
+        return _projection_plan(method, options, use, criteria)
     if "use" in takes and not options.get("use") and use:
         # Cycling works on the gap between temperatures, so it needs them all.
         options["use"], cautions = (dict(use), []) if fitting == "cycling" else _modelled_use(dataset, use)
@@ -61,6 +64,29 @@ def plan(
             named = "; ".join(map(str, others))
             message = f"The study also counts a lamp as failed by: {named}. This result does not cover that."
             cautions.append(Caution("criterion-not-covered", message))
+    return Plan(method, method.parse(options), cautions)
+
+
+def _projection_plan(
+    method: Method[Any],
+    options: dict[str, Any],
+    use: Mapping[str, float],
+    criteria: list[FailureCriterion],
+) -> Plan:
+    """TM-21 and TM-28 are about light alone. A study's use condition must not cost them the tested conditions."""
+    if options.get("threshold") is None and (lumen := _criterion_for("maintenance", criteria)):
+        options["threshold"] = lumen.threshold
+    cautions = []
+    if method.name == "tm21" and use and not options.get("use"):
+        if "case_c" in use:
+            known = {name: use[name] for name in Tm21Options.USE_NAMES if name in use}
+            options |= {"use": known, "require_in_situ": False}
+        else:
+            message = (
+                f"The study's use condition ({condition(use)}) has no case temperature, which TM-21 needs for an "
+                "in-situ figure. Only the tested conditions are given."
+            )
+            cautions.append(Caution("use-not-reached", message))
     return Plan(method, method.parse(options), cautions)
 
 

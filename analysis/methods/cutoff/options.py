@@ -9,13 +9,13 @@ from pydantic import Field, ValidationInfo, create_model, field_validator, model
 from pydantic.fields import FieldInfo
 
 from analysis.methods.base import Method, OptionError, Options
-from analysis.methods.catalogue import NAMES, get_method
+from analysis.methods.catalogue import NAMES, STANDARDS, get_method
 from analysis.methods.options import ForecastOptions
 from labtests.tables.columns import STRESSES
 
 MAX_CUTOFFS = 30
 _SWITCH: Any = Literal["true", "false"] | None
-_REPEATABLE = [get_method(name) for name in NAMES if name != "cutoff"]
+_REPEATABLE = [get_method(name) for name in NAMES if name not in ("cutoff", *STANDARDS)]
 
 
 def _kinds(field: FieldInfo) -> list[Any]:
