@@ -15,7 +15,10 @@ class AnalysisConfig(AppConfig):
             import_module(f"analysis.{package}.models")
 
     def ready(self) -> None:
+        from analysis.jobs import kinds
+        from analysis.printing.pdf import PDF
         from analysis.products import judgements
+        from analysis.products.reruns import REPLAY, WHAT_IF
         from analysis.runs.bookings import after_booking
         from analysis.runs.copying import copy_headline
         from analysis.runs.headline import refresh_headline
@@ -31,3 +34,4 @@ class AnalysisConfig(AppConfig):
         post_migrate.connect(judgements.after_migration, sender=self)
         study_copied.connect(copy_headline)
         items.register(waiting_for_approval)
+        kinds.register(PDF, WHAT_IF, REPLAY)

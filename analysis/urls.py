@@ -1,6 +1,7 @@
 from django.urls import path
 
-from analysis.views import calculator, compare, dashboard, jobs, runs, signoff, study, system
+from analysis.products import urls as products
+from analysis.views import calculator, compare, dashboard, jobs, lab, reports, runs, signoff, study, system
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -17,9 +18,13 @@ urlpatterns = [
     path("runs/<int:pk>/repeat/", runs.repeat, name="run-repeat"),
     path("runs/<int:pk>/compare/", compare.compare, name="run-compare"),
     path("runs/<int:pk>/submit/", signoff.submit, name="run-submit"),
+    path("studies/<int:pk>/report/", reports.of_study, name="study-report"),
+    path("runs/<int:pk>/report/", reports.of_run, name="run-report"),
     path("jobs/<int:pk>/status/", jobs.status, name="job-status"),
     path("jobs/<int:pk>/cancel/", jobs.cancel, name="job-cancel"),
+    path("lab/edit/", lab.edit, name="lab-edit"),
     path("approvals/", signoff.index, name="approval-list"),
     path("approvals/<int:pk>/decide/", signoff.decide, name="approval-decide"),
     path("approvals/<int:pk>/withdraw/", signoff.withdraw, name="approval-withdraw"),
+    *products.pages,
 ]

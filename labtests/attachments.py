@@ -2,6 +2,8 @@
 
 import hashlib
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -77,15 +79,22 @@ def _examine(content: bytes) -> tuple[str, bytes]:
         raise ValidationError("is larger than 50 MB. Save a smaller copy.")
     if content.startswith(b"%PDF-"):
         return PDF, b""
+    with opened_picture(content, KINDS) as image:
+        # Many phones write MPO: a JPEG with further pictures after it.
+        kind = "jpeg" if image.format == "MPO" else str(image.format).lower()
+        return f"image/{kind}", _preview(image)
+
+
+@contextmanager
+def opened_picture(content: bytes, kinds: str) -> Iterator[Image.Image]:
+    """A fault, also one met in decoding it later, is a `ValidationError` whose words follow the file's name."""
     try:
         with Image.open(io.BytesIO(content), formats=_FORMATS) as image:
             if image.width * image.height > MAX_PIXELS:
                 raise ValidationError(_TOO_MANY_PIXELS)
-            # Many phones write MPO: a JPEG with further pictures after it.
-            kind = "jpeg" if image.format == "MPO" else str(image.format).lower()
-            return f"image/{kind}", _preview(image)
+            yield image
     except UnidentifiedImageError:
-        raise ValidationError(f"is not a {KINDS} file. Save it as one of these.") from None
+        raise ValidationError(f"is not a {kinds} file. Save it as one of these.") from None
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
         raise ValidationError(_TOO_MANY_PIXELS) from None
     except (OSError, ValueError, SyntaxError, EOFError, TypeError):  # Pillow's decoders raise all of these

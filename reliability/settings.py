@@ -120,6 +120,10 @@ if not 0 <= MAIL_HOUR <= 23:
 # An e-mail answers no request, so it cannot tell the site's address from one.
 SITE_URL = env.str("LUMENLAB_SITE_URL", default="").rstrip("/")
 
+# What a worker prints PDFs with. Empty: the first Chromium, Chrome or Edge that it finds.
+BROWSER = env.str("LUMENLAB_BROWSER", default="")
+BROWSER_SANDBOX = env.bool("LUMENLAB_BROWSER_SANDBOX", default=True)
+
 STATIC_URL = "static/"
 STATICFILES_DIRS = [ASSET_DIR / "static"]
 STATICFILES_FINDERS = [

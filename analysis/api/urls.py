@@ -6,10 +6,13 @@ from analysis.api.approvals import ApprovalViewSet
 from analysis.api.comparison import ComparisonView
 from analysis.api.headline import HeadlineView, LifetimeView
 from analysis.api.jobs import JobViewSet
+from analysis.api.lab import LabView
 from analysis.api.lamp_life import LampLifeView
 from analysis.api.methods import MethodViewSet
+from analysis.api.reports import RunReportView, StudyReportView
 from analysis.api.runs import RunViewSet
 from analysis.api.system import SystemView
+from analysis.products import urls as products
 
 router = SimpleRouter()
 router.register("runs", RunViewSet, "api-run")
@@ -25,5 +28,9 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("products/<int:pk>/system/", SystemView.as_view(), name="api-product-system"),
     path("acceleration/", AccelerationView.as_view(), name="api-acceleration"),
     path("acceleration/presets/", PresetsView.as_view(), name="api-acceleration-presets"),
+    path("studies/<int:pk>/report/", StudyReportView.as_view(), name="api-study-report"),
+    path("runs/<int:pk>/report/", RunReportView.as_view(), name="api-run-report"),
+    path("lab/", LabView.as_view(), name="api-lab"),
+    *products.api,
     *router.urls,
 ]

@@ -9,6 +9,7 @@ import threading
 import time
 from contextlib import suppress
 
+from analysis.printing.process_trees import kill_tree
 from reliability.cli.errors import CommandError
 
 # How long a child may take to finish its request or analysis. An analysis cut short is run again at the next start.
@@ -37,7 +38,7 @@ class Child:
     def restart_if_dead(self) -> None:
         now = time.monotonic()
         if self._restart_at is None and self._process.poll() is not None:
-            self._kill_group()
+            kill_tree(self._process)
             settled = now - self._started_at > _SETTLED_AFTER_S
             self._pause_s = 0.5 if settled else min(2 * self._pause_s + 0.5, _LONGEST_PAUSE_S)
             self._restart_at = now + self._pause_s
@@ -59,7 +60,7 @@ class Child:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(max(0, self._stop_by - time.monotonic()))
         if self._restart_at is None:
-            self._kill_group()
+            kill_tree(self._process)
         self._process.wait()
 
     def _start(self) -> None:
@@ -68,13 +69,6 @@ class Child:
         self._process = subprocess.Popen(command, stdin=subprocess.DEVNULL, start_new_session=True, creationflags=flags)
         self._started_at = time.monotonic()
         self._restart_at = None
-
-    def _kill_group(self) -> None:
-        if sys.platform != "win32":
-            with suppress(ProcessLookupError, PermissionError):  # already gone; macOS says so with the second
-                os.killpg(self._process.pid, signal.SIGKILL)
-        elif self._process.poll() is None:
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True, check=False)
 
 
 def end_with_supervisor(pid: int) -> None:

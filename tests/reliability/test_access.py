@@ -14,6 +14,7 @@ from django.urls import URLResolver, get_resolver, is_valid_path
 from django.utils import timezone
 from drf_spectacular.generators import SchemaGenerator
 
+from analysis.jobs.models import Job
 from analysis.runs.headline import set_headline
 from labtests import imports
 from labtests.models import Change, MeasurementPoint, Quantity, Spectrum, Stage
@@ -109,6 +110,7 @@ def lab_records(study, api, engineer):
     work()
     ids["run"] = study.runs.get(state="succeeded").pk
     ids["approval"] = add("approvals", run=ids["run"])
+    ids["job"] = Job.objects.create(kind="report-pdf", key="k", requested_by=engineer, expires_at=now).pk
     ids["feed_key"] = feed.issue_key(engineer)
     return ids | {"user": engineer.pk, "account_change": Change.objects.first().pk}
 
