@@ -22,6 +22,7 @@ class AnalysisConfig(AppConfig):
         from analysis.runs.bookings import after_booking
         from analysis.runs.copying import copy_headline
         from analysis.runs.headline import refresh_headline
+        from analysis.runs.standard import CATCH_UP
         from analysis.runs.waiting import waiting_for_approval
         from labtests.models import Product, Study
         from labtests.models.booking import Booking
@@ -34,4 +35,4 @@ class AnalysisConfig(AppConfig):
         post_migrate.connect(judgements.after_migration, sender=self)
         study_copied.connect(copy_headline)
         items.register(waiting_for_approval)
-        kinds.register(PDF, WHAT_IF, REPLAY)
+        kinds.register(PDF, WHAT_IF, REPLAY, CATCH_UP)

@@ -1,11 +1,12 @@
 from django.urls import path
 
 from analysis.products import urls as products
-from analysis.views import calculator, compare, dashboard, jobs, lab, reports, runs, signoff, study, system
+from analysis.views import calculator, compare, dashboard, jobs, lab, reports, runs, signoff, study, system, tm21
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
     path("calculator/", calculator.calculator, name="calculator"),
+    path("calculator/tm21/", tm21.calculator, name="tm21-calculator"),
     path("products/<int:pk>/system/", system.product_system, name="product-system"),
     path("studies/<int:pk>/", study.overview, name="study-detail"),
     path("studies/<int:pk>/headline/status/", study.headline_status, name="headline-status"),

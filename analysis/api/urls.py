@@ -12,6 +12,7 @@ from analysis.api.methods import MethodViewSet
 from analysis.api.reports import RunReportView, StudyReportView
 from analysis.api.runs import RunViewSet
 from analysis.api.system import SystemView
+from analysis.api.tm21 import Tm21View
 from analysis.products import urls as products
 
 router = SimpleRouter()
@@ -30,6 +31,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("acceleration/presets/", PresetsView.as_view(), name="api-acceleration-presets"),
     path("studies/<int:pk>/report/", StudyReportView.as_view(), name="api-study-report"),
     path("runs/<int:pk>/report/", RunReportView.as_view(), name="api-run-report"),
+    path("tm21/", Tm21View.as_view(), name="api-tm21"),
     path("lab/", LabView.as_view(), name="api-lab"),
     *products.api,
     *router.urls,

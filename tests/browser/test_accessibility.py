@@ -29,6 +29,7 @@ PAGES = {
         "today-reminders",
         "search ?q=sim",
         "calculator",
+        "tm21-calculator ?example",
         "audit-trail",
         "audit-change change",
         "token-list",
