@@ -1,15 +1,19 @@
 """One line a product: its claim, the best evidence on it, and the verdict."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import Exists, OuterRef, Prefetch
+from django.db.models import Case, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
 
-from analysis.models import PENDING, AnalysisRun, Approval, Headline
-from analysis.runs.signoff import approvals, latest_approved
+from analysis.models import PENDING, AnalysisRun, Approval
+from analysis.runs.signoff import approvals, latest_approved, runs_that_are
 from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge
 from labtests.models import Lamp, Product, Study
 from labtests.models.study import Origin, Status
+
+NO_CLAIM = "no-claim"
+MAX_WORDS = 20
 
 
 @dataclass(frozen=True)
@@ -79,42 +83,121 @@ class Line:
         claim = Claim(self.product.claim_hours, self.product.claim_maintenance_pct, self.product.claim_failed_pct)
         verdict = judge(claim, self.digest, self.study.use)
         if self.study.subsystem and verdict.outcome == Outcome.SUPPORTED:  # one part can fail a product, not pass it
-            reason = f"The claim holds for the {self.study.subsystem} alone. The system view adds the other parts."
-            return Verdict(Outcome.NOT_YET_SHOWN, reason)
-        return verdict
+            reason = f"The claim holds for the {self.study.subsystem} alone, and the system view adds the other parts."
+            verdict = Verdict(Outcome.NOT_YET_SHOWN, reason)
+        return verdict.on(self._basis) if self._basis and self.life else verdict
+
+    @property
+    def simulated(self) -> bool:
+        return self.study is not None and self.study.origin == Origin.SIMULATED
+
+    @property
+    def standard(self) -> dict[str, Any] | None:
+        """The TM-21 or TM-28 figure from the same data, or the rule that stands in its way."""
+        return self.digest.get("standard")
+
+    @property
+    def _basis(self) -> str:
+        """What a reader must know about the data before taking the verdict at its word."""
+        data = "simulated data" if self.simulated else "data"
+        if self.run and self.study and self.run.data_version not in (None, self.study.data_version):
+            return f"{data} that has since changed"
+        return data if self.simulated else ""
 
 
-def lines() -> list[Line]:
+class Key(NamedTuple):
+    """Stands for a line, so that a lab's lines can be counted and paged without being loaded."""
+
+    product: int | None
+    study: int | None
+    outcome: str  # empty where nothing is claimed
+    origin: str | None
+
+
+@dataclass(frozen=True)
+class Filters:
+    """An empty one lets everything through. `status` and `sign_off` are those of the study that a line shows."""
+
+    q: str = ""
+    verdict: str = ""
+    status: str = ""
+    sign_off: str = ""
+    maker: str = ""
+
+
+def current_studies() -> QuerySet[Study]:
+    """Weightiest first: real data before simulated, a contradiction before support, an estimate before none, newest."""
+    return Study.objects.exclude(status=Status.ARCHIVED).order_by(
+        Case(When(origin=Origin.SIMULATED, then=1), default=0),
+        Case(
+            *(When(judgement__outcome=each, then=rank) for rank, each in enumerate(Outcome)), default=len(Outcome) - 1
+        ),
+        Case(When(judgement__has_life=True, then=0), default=1),
+        F("headline__run_id").desc(nulls_last=True),
+        "code",
+    )
+
+
+def keys(filters: Filters | None = None) -> list[Key]:
     """Products first, each with its weightiest study; then the studies that name no product. Archived ones stay out.
 
     So does a product without a claim that appears only as lamps of another's or a mixed study, which stands for it.
     """
+    filters = filters or Filters()
+    own = current_studies().filter(product=OuterRef("pk"))
+    products = Product.objects.annotate(leading=Subquery(own.values("pk")[:1]))
+    products = products.filter(Q(claim_hours__isnull=False) | Exists(own) | ~_has_lamps())
+    studies = Study.objects.exclude(status=Status.ARCHIVED)
+    if filters.status:
+        studies = studies.filter(status=filters.status)
+    if filters.sign_off:
+        studies = studies.filter(headline__run__in=runs_that_are(AnalysisRun.objects.all(), filters.sign_off))
+    if filters.maker:
+        products, studies = products.filter(maker=filters.maker), studies.filter(product__maker=filters.maker)
+    for word in filters.q.split()[:MAX_WORDS]:
+        named = Q(code__icontains=word) | Q(title__icontains=word)
+        products = products.filter(Q(maker__icontains=word) | Q(model__icontains=word) | Exists(own.filter(named)))
+        studies = studies.filter(named | Q(product__isnull=False))
+    rows = {row[0]: row for row in studies.values_list("pk", "product", "judgement__outcome", "origin")}
+    found = []
+    for product, claim_hours, study in products.values_list("pk", "claim_hours", "leading"):
+        if study in rows or not (filters.status or filters.sign_off):
+            outcome, origin = rows[study][2:] if study in rows else (None, None)
+            found.append(Key(product, study, "" if claim_hours is None else outcome or Outcome.NOT_YET_SHOWN, origin))
+    found += [Key(None, study, "", origin) for study, product, _, origin in rows.values() if product is None]
+    return [key for key in found if filters.verdict in ("", key.outcome or NO_CLAIM)]
+
+
+def lines(wanted: Sequence[Key] | None = None) -> list[Line]:
+    """The lines of some keys, or of the whole lab."""
+    wanted = keys() if wanted is None else wanted
+    studies = Study.objects.filter(pk__in=[key.study for key in wanted if key.study])
+    tested = {line.study.pk: line for line in study_lines(studies) if line.study}
+    products = Product.objects.filter(pk__in=[key.product for key in wanted if not key.study])
+    untested = {product.pk: Line(product, mixed=product.mixed) for product in products.annotate(mixed=_has_lamps())}
+    found = (tested.get(key.study) if key.study else untested.get(key.product) for key in wanted)
+    return [line for line in found if line]
+
+
+def product_lines(product: Product) -> list[Line]:
+    """A line for each of its studies, the one that gives the verdict first."""
+    found = study_lines(current_studies().filter(product=product))
+    return found or [Line(product, mixed=Lamp.objects.filter(product=product).exists())]
+
+
+def study_lines(studies: QuerySet[Study]) -> list[Line]:
     updating = AnalysisRun.objects.filter(study=OuterRef("pk"), is_headline=True, state__in=PENDING)
-    studies = list(Study.objects.exclude(status=Status.ARCHIVED).annotate(updating=Exists(updating)))
-    runs = AnalysisRun.objects.filter(pk__in=Headline.objects.values("run")).defer("result", "preview", "options")
+    listed = list(studies.select_related("product").annotate(updating=Exists(updating), run=F("headline__run")))
+    runs = AnalysisRun.objects.filter(pk__in=[study.run for study in listed]).defer("result", "preview", "options")
     run_of = {run.study_id: run for run in runs.prefetch_related(Prefetch("approvals", approvals()))}
-    approval_of = {approval.study_id: approval for approval in latest_approved()}
-    products = {product.pk: product for product in Product.objects.all()}
-    candidates: dict[int, list[Line]] = {key: [] for key in products}
-    loose = []
-    for study in studies:
+    approval_of = {approval.study_id: approval for approval in latest_approved().filter(study__in=listed)}
+    found = []
+    for study in listed:
         run = run_of.get(study.pk)
         stale = study.updating or (run is not None and run.data_version not in (None, study.data_version))
-        approval = approval_of.get(study.pk)
-        if study.product_id in products:
-            candidates[study.product_id].append(Line(products[study.product_id], study, run, stale, approval=approval))
-        else:
-            loose.append(Line(None, study, run, stale, approval=approval))
-    among_others = set(Lamp.objects.exclude(product=None).order_by().values_list("product", flat=True).distinct())
-    return [
-        min(found, key=_weight, default=Line(products[key], mixed=key in among_others))
-        for key, found in candidates.items()
-        if found or key not in among_others or products[key].claim_hours is not None
-    ] + loose
+        found.append(Line(study.product, study, run, stale, approval=approval_of.get(study.pk)))
+    return found
 
 
-def _weight(line: Line) -> tuple[bool, int, bool, int]:
-    """Real data before simulated, a contradiction before support, an estimate before none, then the newest."""
-    outcome = line.verdict.outcome if line.verdict else Outcome.NOT_YET_SHOWN
-    simulated = line.study is not None and line.study.origin == Origin.SIMULATED
-    return simulated, list(Outcome).index(outcome), line.life is None, -(line.run.pk if line.run else 0)
+def _has_lamps() -> Exists:
+    return Exists(Lamp.objects.filter(product=OuterRef("pk")))

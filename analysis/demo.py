@@ -5,6 +5,7 @@ from typing import Any
 from analysis.runs.headline import headline_of, set_headline
 from labtests import records
 from labtests.examples import load_examples, load_hammer, load_room_temperature, load_switching
+from labtests.examples.packages import load_packages
 from labtests.examples.running import load_running
 from labtests.models import Study
 
@@ -25,6 +26,12 @@ def load_simulated() -> None:
     """Load a simulated study that is running now, with its chambers and instruments, unless it is there."""
     if study := load_running():
         _pin(study, "step-stress", {})
+
+
+def load_simulated_packages() -> None:
+    """Load a simulated test of LED packages that qualifies for TM-21, unless it is there."""
+    if study := load_packages():
+        _pin(study, "decay", {"distribution": "lognormal"})
 
 
 def _pin(study: Study, method: str, options: dict[str, Any]) -> None:

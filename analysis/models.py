@@ -178,6 +178,17 @@ class Headline(Record):
         return []
 
 
+class Judgement(models.Model):
+    """A copy of the verdict on a study's headline, by which the dashboard ranks and filters. Pages judge afresh."""
+
+    study = models.OneToOneField(Study, models.CASCADE, primary_key=True, related_name="judgement")
+    outcome = models.CharField(max_length=20, blank=True, help_text="Empty where nothing is claimed.")
+    has_life = models.BooleanField()
+
+    def __str__(self) -> str:
+        return self.outcome
+
+
 class Approval(Record):
     """One submission of a run, and the decision on it. `analysis.runs.signoff` writes these."""
 

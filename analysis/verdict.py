@@ -46,6 +46,9 @@ DOUBTS = {
     "calibration-failed": "it rests on equipment that then failed its calibration check",
 }
 
+# A standard's figure and a pass mark come without an interval.
+WITHOUT_INTERVAL = {"tm21": "A TM-21 figure", "tm28": "A TM-28 figure", "claim-check": "A claim check"}
+
 
 @dataclass(frozen=True)
 class Claim:
@@ -65,6 +68,10 @@ class Verdict:
     def label(self) -> str:
         return self.outcome.replace("-", " ").capitalize()
 
+    def on(self, basis: str) -> "Verdict":
+        """With what it rests on, such as "simulated data", at the head of its sentence."""
+        return Verdict(self.outcome, f"On {basis}, {self.reason[0].lower()}{self.reason[1:]}")
+
 
 def as_claimed(digest: Mapping[str, Any], maintenance_pct: int) -> dict[str, Any]:
     """`digest` with the life that an LxBy claim is about, where its own is to the first of several limits."""
@@ -79,13 +86,13 @@ def judge(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> 
         return Verdict(Outcome.NOT_YET_SHOWN, obstacle)
     lower, upper = _bounds(claim, digest["life"])
     claimed = f"the claimed {claim.hours:,.0f} h"
+    if lower is None and upper is None:
+        return Verdict(Outcome.NOT_YET_SHOWN, f"The estimate has no interval to hold against {claimed}.")
     if lower is not None and lower >= claim.hours:
         if _projected_too_far(claim, digest):
             reason = f"The interval reaches {claimed}, but that is over {MAX_PROJECTION} times the hours tested so far."
             return Verdict(Outcome.NOT_YET_SHOWN, reason)
-        return _beside_other_limits(
-            claim, digest, f"Even the interval's low end, {lifetime(lower)}, reaches {claimed}."
-        )
+        return _beside_other_limits(claim, digest, f"Even the interval's low end, {lifetime(lower)}, reaches {claimed}")
     if upper is not None and upper < claim.hours:
         return Verdict(Outcome.CONTRADICTED, f"Even the interval's high end, {lifetime(upper)}, is short of {claimed}.")
     return Verdict(Outcome.NOT_YET_SHOWN, f"The data allows a life both shorter and longer than {claimed}.")
@@ -115,10 +122,10 @@ def _beside_other_limits(claim: Claim, digest: Mapping[str, Any], reason: str) -
         if not reaches(with_outright):
             reason = "The lamps that keep working hold their light that long, but too many may die outright first."
             return Verdict(Outcome.NOT_YET_SHOWN, reason)
-        reason += " It also does with the lamps that died outright counted in."
+        reason += ", also with the lamps that died outright counted in"
     if sooner := [limit["label"] for limit in limits if limit["quantity"] and not reaches(limit["life"])]:
-        reason += f" The claim is about light alone: {' or '.join(sooner)} may come sooner."
-    return Verdict(Outcome.SUPPORTED, reason)
+        reason += f", but the claim is about light alone: {' or '.join(sooner)} may come sooner"
+    return Verdict(Outcome.SUPPORTED, f"{reason}.")
 
 
 def _own_limit(digest: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -126,6 +133,8 @@ def _own_limit(digest: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _obstacle(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> str | None:
+    if figure := WITHOUT_INTERVAL.get(digest.get("method", "")):
+        return f"{figure} has no interval, so it cannot settle the claim by itself."
     if not digest.get("life") or "no-lifetime" in digest["warnings"]:
         return "There is no lifetime estimate yet."
     if not use:

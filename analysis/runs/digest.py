@@ -22,7 +22,7 @@ def digest_of_result(result: dict[str, Any]) -> dict[str, Any]:
     """Where several things limit life, `life` is to the first of them, and `limits` has each one's own."""
     details = result["details"]
     digest = {
-        **{key: result[key] for key in ("life", "use", "time_unit", "confidence")},
+        **{key: result[key] for key in ("method", "life", "use", "time_unit", "confidence")},
         "criterion": details.get("life_label") or details.get("criterion", {}).get("label", ""),
         "warnings": [warning["code"] for warning in result["warnings"]],
     }

@@ -10,6 +10,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from analysis.models import PENDING, AnalysisRun, Headline, State
+from analysis.products.judgements import rejudge
 from analysis.runs.queue import checked_options, wake_on_commit
 from labtests import records
 from labtests.models import Failure, MeasurementPoint, Study
@@ -67,8 +68,9 @@ def refresh_headline(sender: type[Study], study: Study, **kwargs: Any) -> None:
 
 
 def publish(run: AnalysisRun) -> None:
-    """Make a headline run that has ended the study's headline, unless a newer one overtook it."""
+    """Make a headline run that has ended the study's headline, unless a newer one overtook it. Lock the study first."""
     Headline.objects.filter(Q(run=None) | Q(run__lt=run.pk), study=run.study_id).update(run=run)
+    rejudge(Study.objects.filter(pk=run.study_id))
 
 
 def _has_data(study: Study) -> bool:

@@ -8,9 +8,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.attempts import call_off
 from analysis.methods.base import OptionError
 from analysis.methods.catalogue import get_method
-from analysis.models import PENDING, AnalysisRun, State
+from analysis.models import AnalysisRun, State
 from analysis.runs.trail import trace_ending, trace_request
 from labtests import queueing
 from labtests.models import Study
@@ -45,10 +46,8 @@ def cancel(run: AnalysisRun, *, by: Actor) -> None:
     """Call off a run. A worker that has it notices at its next report of progress."""
     if run.is_headline:
         raise ValidationError("A headline run cannot be cancelled: the study's lifetime would stay stale.")
-    pending = AnalysisRun.objects.filter(pk=run.pk, state__in=PENDING)
-    ending = {"state": State.CANCELLED, "step": "", "error": f"Cancelled by {by}.", "finished_at": timezone.now()}
     with transaction.atomic():
-        if cancelled := pending.update(**ending):
+        if cancelled := call_off(AnalysisRun.objects.filter(pk=run.pk), by):
             trace_ending(run, State.CANCELLED, by)
     run.refresh_from_db()
     if not cancelled and run.state != State.CANCELLED:

@@ -26,6 +26,7 @@ def serve(options: Namespace) -> None:
         sign_in = accounts.demo_sign_ins()
         import_string("analysis.demo.load_demo")()
         import_string("analysis.demo.load_simulated")()
+        import_string("analysis.demo.load_simulated_packages")()
     else:
         sign_in = services.first_admin_lines(address)
     connections.close_all()
