@@ -42,7 +42,9 @@ class Basis:
 
     @property
     def of_the_run(self) -> str:
-        return f"As run {self.run.pk} read them." if self.run and self.reader else "As on record on the day of issue."
+        if self.run and self.reader:
+            return f"From the stored input of run {self.run.pk}."
+        return "From the lab's records on the day of issue."
 
     def of_today(self, what: str) -> Text:
         """Says that `what` is not part of a run's stored input."""

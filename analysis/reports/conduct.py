@@ -1,11 +1,15 @@
 """How the test was run: the stages, the study's log, and what the chambers' logs show."""
 
+from django.utils.text import capfirst
+
 from analysis.reports.basis import Basis, cells_of, local, person
 from analysis.reports.content import Block, Cell, Grid, Section, Text, without_empty_columns
 from labtests.chambers.excursions import excursions_of
 from labtests.models import StudyEvent
 from labtests.models.event import EventKind
 from labtests.tables.columns import CONDITIONS
+
+LONGEST_LOOP = 100
 
 
 def profile(basis: Basis) -> Section:
@@ -23,13 +27,27 @@ def _stages(basis: Basis) -> Block:
     groups, names = stages.groupby("group", sort=False), [name for name in CONDITIONS if name in stages]
     start = groups["duration_h"].transform(lambda hours: hours.fillna(0).cumsum().shift(fill_value=0))
     table = stages.assign(stage=groups.cumcount() + 1, start=start.round(6), duration_h=stages["duration_h"].round(6))
-    rows = cells_of(table[["group", "stage", "start", "duration_h", *names]])
+    rows: list[list[Cell]] = []
+    loops = []
+    for group, own in table.groupby("group", sort=False):
+        steps = cells_of(own[["group", "stage", "start", "duration_h", *names]])
+        period = _period([step[3:] for step in steps])
+        rows += steps[:period]
+        if period < len(steps):
+            whole, rest = divmod(len(steps), period)
+            loops.append(f"{group}: stages 1 to {period} run {whole:,} times{f', then the first {rest}' * bool(rest)}.")
     columns = ["Group", "Stage", "From (h)", "Duration (h)", *(CONDITIONS[name].title for name in names)]
     note = (
         f"{basis.of_the_run} Hours are hours under test, without pauses. A group's last stage runs on to its last "
         "reading. Stages that the log does not cover are as planned."
     )
-    return Grid("Stages", *without_empty_columns(columns, rows), note, keys=2)
+    return Grid("Stages", *without_empty_columns(columns, rows), " ".join([*loops, note]), keys=2)
+
+
+def _period(steps: list[list[Cell]]) -> int:
+    """The length of the loop that `steps` write out, or their own length."""
+    lengths = range(1, min(len(steps) // 2, LONGEST_LOOP) + 1)
+    return next((length for length in lengths if steps[length:] == steps[:-length]), len(steps))
 
 
 def _log(basis: Basis) -> Block:
@@ -66,7 +84,7 @@ def _excursions(basis: Basis) -> Block:
         [
             local(spell.starts_at),
             str(spell.booking.chamber),
-            spell.summary.capitalize()[:1] + spell.summary[1:],
+            capfirst(spell.summary),
             f"{person(spell.acknowledged_by)}: {spell.note}" if spell.acknowledged_at else "Not acknowledged",
         ]
         for spell in (spells.filter(starts_at__lte=basis.cut_off) if basis.cut_off else spells)

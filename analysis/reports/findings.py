@@ -16,6 +16,9 @@ from analysis.templatetags.results import in_share_order, life_estimate, life_in
 from analysis.verdict import Outcome
 
 _TONES: dict[Outcome, Tone] = {Outcome.SUPPORTED: "good", Outcome.CONTRADICTED: "bad", Outcome.NOT_YET_SHOWN: "warn"}
+# Tables that are the answer itself, and so stand on the first page.
+_ANSWERS = ("in-situ", "conditions", "claim_criteria")
+_RULES = "rules"
 
 
 def title_of(run: AnalysisRun | None) -> str:
@@ -30,7 +33,9 @@ def summary(basis: Basis) -> Section:
         why = "No analysis of the present data has ended." if run is None else run.error or f"{run} is {run.state}."
         return Section("Summary", "Summary", [Text("There is no result.", "answer"), Text(why), *_claim(basis)])
     result = run.result
-    blocks: list[Block] = [Text(result.get("summary", ""), "answer"), *_lives(result), *_claim(basis)]
+    blocks: list[Block] = [Text(result.get("summary", ""), "answer"), *_lives(result)]
+    blocks += [_grid(table) for table in _tables(basis) if table.key in _ANSWERS]
+    blocks += [*_unchecked(result), *_standard(run), *_claim(basis)]
     if warnings := [warning["message"] for warning in result["warnings"]]:
         blocks.append(Items("Warnings: before you rely on this", warnings, "warn"))
     else:
@@ -42,13 +47,34 @@ def _lives(result: Mapping[str, Any]) -> list[Block]:
     details, unit = result["details"], result["time_unit"]
     label = details.get("life_label") or (details.get("criterion") or {}).get("label", "")
     tiles = [
-        (f"{label} {name} · {share} failed".strip(), life_estimate(life, unit), life_interval(life, unit))
+        (f"{name} · {share} failed", life_estimate(life, unit), life_interval(life, unit))
         for name, share, life in in_share_order(result["life"])
     ]
     if not tiles:
         return []
     place = condition(result.get("use", {})) or "the test condition"
-    return [Tiles(tiles), Text(f"Lives at {place}, with two-sided {percent(result['confidence'])} intervals.", "note")]
+    note = f"Life{f' to {label}' if label else ''} at {place}."
+    if any(life["lower"] or life["upper"] for life in result["life"].values()):
+        note += f" Ranges are two-sided {percent(result['confidence'])} intervals."
+    return [Tiles(tiles), Text(note, "note")]
+
+
+def _unchecked(result: Mapping[str, Any]) -> list[Block]:
+    rules = result["details"].get("rules", [])
+    unchecked = sum(not rule["checked"] for rule in rules)
+    overridden = sum(rule["override"] is not None for rule in rules)
+    words = f"Rules applied: {len(rules)}. Unchecked: {unchecked}. Overridden: {overridden}. Method lists each."
+    return [Text(words, "warn" if overridden else "note")] if rules else []
+
+
+def _standard(run: AnalysisRun) -> list[Block]:
+    """The standard's figure from the same tables, where the run is LumenLab's own estimate."""
+    figure = run.digest.get("standard")
+    if not figure or not figure.get("reported") or not run.digest.get("life"):
+        return []
+    words = f"{figure['reported']} ({figure['condition']}). It is capped, has no interval"
+    words += ", rests on unchecked rules," if figure.get("unchecked") else ""
+    return [Text(f"{words} and is not the estimate above.", lead=f"{figure['standard']} figure:")]
 
 
 def _claim(basis: Basis) -> list[Block]:
@@ -74,7 +100,7 @@ def method(basis: Basis) -> Section:
             Text(used.description, lead=f"{used.title}."),
             Items("Assumptions", used.assumptions),
             Facts("Options", [*options, ("Intervals", (run.result or {}).get("interval_method"))]),
-            *(_grid(table) for table in _tables(basis) if _is_of_rules(table)),
+            *(_grid(table) for table in _tables(basis) if table.key == _RULES),
         ]
     return Section("Method", "Method", blocks)
 
@@ -84,9 +110,9 @@ def _option(name: str, value: Any) -> Cell:
 
 
 def results(basis: Basis) -> Section:
-    blocks: list[Block] = [_grid(table) for table in _tables(basis) if not _is_of_rules(table)]
-    if basis.run and basis.run.result and (unrounded := _unrounded(basis.run.result)).rows:
-        blocks.append(unrounded)
+    blocks: list[Block] = [_grid(table) for table in _tables(basis) if table.key not in (*_ANSWERS, _RULES)]
+    if basis.run and (result := basis.run.result):
+        blocks += [grid for grid in (_unrounded(result), _unrounded_fits(result)) if grid.rows]
     return Section("Results", "Results", blocks)
 
 
@@ -99,6 +125,12 @@ def _unrounded(result: Mapping[str, Any]) -> Grid:
     return Grid("Estimates, unrounded", ["Estimate of", "Unit", *interval_columns(result)], rows, only="xlsx")
 
 
+def _unrounded_fits(result: Mapping[str, Any]) -> Grid:
+    fits = [result["details"].get("in_situ"), *result["details"].get("conditions", [])]
+    rows = [[fit["label"], fit["alpha"], fit["B"], fit["reported"]] for fit in fits if fit]
+    return Grid("Fits, unrounded", ["Condition", "α (per h)", "B", "Reported"], rows, only="xlsx")
+
+
 def charts(basis: Basis) -> Section:
     drawn = basis.run and (basis.run.result or basis.run.preview)
     return Section("Charts", "Charts", [Figure(chart) for chart in charts_for(drawn)] if drawn else [])
@@ -106,10 +138,6 @@ def charts(basis: Basis) -> Section:
 
 def _tables(basis: Basis) -> list[Table]:
     return tables_for(basis.run.result) if basis.run and basis.run.result else []
-
-
-def _is_of_rules(table: Table) -> bool:
-    return "rules" in table.key
 
 
 def _grid(table: Table) -> Grid:

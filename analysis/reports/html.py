@@ -26,6 +26,7 @@ def to_html(report: Report, paper: str | None = None) -> str:
         {"section": section, "blocks": [shown for block in section.blocks for shown in _shown(block, figures)]}
         for section in report.sections
     ]
+    sections = [each for each in sections if each["blocks"]]
     has_charts, letterhead = next(figures) > 1, report.letterhead
     margins = {"lab": _short(letterhead.name, 45), "reference": report.reference, "title": _short(report.title, 90)}
     context = {

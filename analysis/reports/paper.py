@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from math import ceil
+from math import ceil, isclose
+from statistics import median_low
 
 from analysis.methods.table_cells import MISSING
 from analysis.reports.content import Cell, Grid
@@ -58,7 +59,7 @@ def blocks_of(grid: Grid) -> list[Printed]:
     crossed = grid.only == "html" and grid.keys == 1
     shared = _decimals([cell for column in columns[1:] for cell in column]) if crossed else 0
     texts = [_texts(each, shared if crossed and place else _decimals(each)) for place, each in enumerate(columns)]
-    if any(isinstance(cell, float) and _is_rounded(cell) for row in rows for cell in row):
+    if any(any(map(_is_rounded, *each)) for each in zip(columns, texts, strict=True)):
         notes.append("Values are rounded for print; the XLSX form has every digit.")
     styles = [_style(*each, place == 0) for place, each in enumerate(zip(columns, texts, strict=True))]
     widths = [_width(*each) for each in zip(grid.columns, texts, styles, strict=True)]
@@ -74,14 +75,17 @@ def blocks_of(grid: Grid) -> list[Printed]:
     ]
 
 
-def _is_rounded(value: float) -> bool:
-    return abs(float(f"{value:.6g}") - value) > 1e-12 * abs(value) and value != round(value)
+def _is_rounded(cell: Cell, text: str) -> bool:
+    return isinstance(cell, float) and not isclose(float(text.replace(",", "")), cell, rel_tol=1e-12)
 
 
 def _decimals(alike: Sequence[Cell]) -> int:
-    """As many as any of these numbers needs, to six figures, so that their points line up."""
-    exponents = (Decimal(f"{cell:.6g}").as_tuple().exponent for cell in alike if isinstance(cell, float))
-    return max([0, *(-int(exponent) for exponent in exponents)])
+    """One number of decimals, so that the points line up: what any value needs, up to six figures of a typical one."""
+    numbers = [Decimal(f"{abs(cell):.12g}") for cell in alike if isinstance(cell, float) and cell]
+    if not numbers:
+        return 0
+    needed = max(-int(number.as_tuple().exponent) for number in numbers)
+    return max(min(needed, max(5 - median_low(numbers).adjusted(), 2 - min(numbers).adjusted())), 0)
 
 
 def _texts(column: Sequence[Cell], decimals: int) -> list[str]:

@@ -1,6 +1,7 @@
 """The readings: one long table for a workbook, and for paper a table for each group and quantity."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from math import ceil
 
 import pandas as pd
@@ -36,7 +37,8 @@ def readings(basis: Basis) -> Section:
     printed, lines = list[Grid](), 0
     for grid in _for_paper(table, titles):
         lines += lines_taken(grid)
-        if printed and lines > MOST_LINES:
+        if lines > MOST_LINES:
+            printed = printed or [_first_columns(grid)]
             break
         printed.append(grid)
     words = f"{basis.of_the_run} There are {total:,} values; excluded readings are not among them."
@@ -45,6 +47,12 @@ def readings(basis: Basis) -> Section:
         rest = "There are more readings than a printed report can hold. The XLSX form of this report has them all."
         blocks.insert(1, Text(rest, "warn"))
     return Section("Readings", "Readings", blocks)
+
+
+def _first_columns(grid: Grid) -> Grid:
+    """As much as fits of a table that is too large by itself."""
+    width = grid.keys + WIDEST * (MOST_LINES // (min(len(grid.rows), MOST_ROWS) + 3))
+    return replace(grid, columns=grid.columns[:width], rows=[row[:width] for row in grid.rows])
 
 
 def _for_paper(table: pd.DataFrame, titles: Mapping[str, str]) -> Iterator[Grid]:

@@ -69,7 +69,7 @@ def _groups(basis: Basis, lamps: pd.DataFrame) -> Grid:
         ]
         for group, own in lamps.groupby("group", sort=False)
     ]
-    columns = ["Group", "Role", "Lamps", "Tested to (h)", "Tested to (cycles)", "Products", "Serials"]
+    columns = ["Group", "Role", "Lamps", "Last record (h)", "Last cycle", "Products", "Serials"]
     return Grid("Lamps with data", *without_empty_columns(columns, rows), basis.of_the_run)
 
 
@@ -77,7 +77,7 @@ def _each_lamp(basis: Basis, lamps: pd.DataFrame) -> Grid:
     places = {serial: place for serial, *place in basis.study.lamps.values_list("serial", "position", "orientation")}
     listed = cells_of(lamps[["lamp", "group", "product", "count", "hours", "cycles"]])
     rows = [[*row, *places.get(str(row[0]), ["", ""])] for row in listed]
-    columns = ["Lamp", "Group", "Product", "Lamps", "Tested to (h)", "Tested to (cycles)", "Position", "Orientation"]
+    columns = ["Lamp", "Group", "Product", "Lamps", "Last record (h)", "Last cycle", "Position", "Orientation"]
     return Grid("Each lamp", *without_empty_columns(columns, rows), only="xlsx")
 
 

@@ -5,7 +5,7 @@ from importlib.metadata import version
 from analysis.models import AnalysisRun, Approval, ApprovalState, SignOff
 from analysis.reports.basis import Basis, local, person
 from analysis.reports.content import Block, Cell, Facts, Section, Text
-from labtests.chambers.wording import moment
+from analysis.reports.paper import in_words
 
 SCOPE = (
     "The results hold for the samples tested, under the assumptions stated. An approval is the lab's own review of one "
@@ -21,7 +21,7 @@ def notice(run: AnalysisRun | None) -> Text:
         return Text("This result has not been submitted for approval.", "warn", "Draft.")
     if approval.decided_at is None:
         return Text("This result is waiting for approval.", "warn", "Draft.")
-    decided = f"{person(approval.decided_by)} on {moment(approval.decided_at)}"
+    decided = f"{person(approval.decided_by)} on {in_words(local(approval.decided_at))}"
     if run.sign_off == SignOff.REJECTED:
         return Text(f"This result was rejected by {decided}. Do not rely on it.", "bad", "Rejected.")
     if run.sign_off == SignOff.SUPERSEDED:

@@ -1,5 +1,6 @@
 // The same in every report, so that a content security policy can allow it by its hash.
 document.getElementById("print").addEventListener("click", () => window.print());
+document.documentElement.classList.toggle("has-margin-boxes", "CSSMarginRule" in window);
 
 async function draw(element) {
   const figure = JSON.parse(element.querySelector("script").textContent);
