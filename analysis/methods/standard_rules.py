@@ -114,3 +114,37 @@ TM28_CAP = Rule(
     ((3, 3), (4, 3.5), (5, 4), (7, 5), (10, 6)),
     "cap_factor",
 )
+
+EU_CYCLES = Rule(
+    "eu-cycles",
+    "EU: 1,200 cycles of 150 min on and 30 min off, which is 3,000 h lit in 3,600 h.",
+    True,
+    {"cycles": 1200, "on_min": 150, "off_min": 30},
+)
+EU_SURVIVAL = Rule("eu-survival", "EU: at least 9 of 10 lamps survive.", True, 9, "survivors_of_ten")
+EU_CAP = Rule("eu-cap", "EU: the survivors' mean maintenance reaches a minimum that is at most 96 %.", True, 0.96)
+EU_MINIMUM = Rule("eu-minimum", "EU: that minimum is 0.7^(3000 / claim).", False, 0.7, "min_maintenance")
+STAR_MINIMUM = Rule(
+    "star-minimum",
+    "ENERGY STAR: maintenance at 6,000 h is at least 0.7^(6000 / claim).",
+    True,
+    {"base": 0.7, "lit_h": 6000},
+    "min_maintenance",
+)
+STAR_MEAN = Rule("star-mean", "ENERGY STAR: that is the survivors' mean, and the hours are hours lit.", False)
+STAR_SURVIVAL = Rule("star-survival", "ENERGY STAR: at least 9 of 10 lamps survive.", False, 9, "survivors_of_ten")
+STAR_COLOUR = Rule(
+    "star-colour",
+    "ENERGY STAR: Δu′v′ is at most 0.007, as Hao et al. (2019) quote it; taken for each lamp at each reading.",
+    False,
+    0.007,
+    "max_colour_shift",
+)
+CLAIM_TOLERANCE = Rule("check-hour", "A reading up to 48 h from the check stands for it.", False, 48, "tolerance_h")
+CLAIM_CONDITIONS = Rule(
+    "conditions",
+    "A test is not accelerated at 15 to 35 °C (ENERGY STAR: to 60 °C), up to 65 % humidity, and steady stresses.",
+    False,
+    {"eu": (15, 35), "energy-star": (15, 60), "rh_pct": 65},
+    "any_conditions",
+)

@@ -87,7 +87,7 @@ class Trace:
 def read_traces(dataset: Dataset, criterion: Criterion) -> tuple[list[Trace], list[Caution]]:
     """The lamps that say something about life, and warnings that name all others."""
     cautions: list[Caution] = []
-    traces = _with_failures(traces_from_readings(dataset, criterion), dataset.failures, criterion)
+    traces = with_failures(traces_from_readings(dataset, criterion), dataset.failures, criterion)
     cautions += [*_about_baselines(dataset, traces, criterion), *about_jumps(traces)]
     if dead := [trace.lamp for trace in traces if trace.ended == (0, 0)]:
         cautions.append(
@@ -144,7 +144,8 @@ def traces_from_readings(dataset: Dataset, criterion: Criterion) -> list[Trace]:
         raise DataError('This method works in hours under test, and some readings have none. Add an "hours" column.')
     if (measured["count"] > 1).any():
         raise DataError(
-            "The readings are averages of groups, which hide the scatter between lamps. Give each lamp's own readings."
+            "The readings are averages of groups, which hide the scatter between lamps. Give each lamp's own "
+            "readings, or use the method tm21, which takes averages."
         )
     means = measured.groupby(["lamp", "hours"])[names].mean()
     hours, values = means.index.get_level_values("hours").to_numpy(dtype=float), means.to_numpy(dtype=float)
@@ -227,7 +228,7 @@ def _about_baselines(dataset: Dataset, traces: Sequence[Trace], criterion: Crite
             )
 
 
-def _with_failures(traces: list[Trace], failures: pd.DataFrame, criterion: Criterion) -> list[Trace]:
+def with_failures(traces: list[Trace], failures: pd.DataFrame, criterion: Criterion) -> list[Trace]:
     """A failure that names a lamp with readings ends that lamp's trace; any other stands for lamps of its own."""
     counts = failures["count"].fillna(1)
     if counts.sum() + len(traces) > MAX_LAMPS:

@@ -17,7 +17,7 @@ from labtests.records import Actor
 TOLERANCE = 1e-6
 _ANSWER = ("life", "parameters", "forecast", "log_likelihood", "use", "confidence", "time_unit")
 # Warnings that come from the study's records, which the stored tables do not hold.
-_OF_THE_STUDY = conditions.CODES | {"criterion-not-covered", "use-not-reached"}
+_OF_THE_STUDY = conditions.CODES | {"criterion-not-covered", "use-not-reached", "claim-of-product"}
 
 
 def repeatable(run: AnalysisRun) -> bool:
