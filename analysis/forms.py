@@ -44,7 +44,7 @@ class OptionsForm(forms.Form):
         self._declared = {name: declared for name, declared in self._declared.items() if "const" not in declared}
         # A method that repeats others carries all of their options, which would bury its own.
         borrowed = set(self._declared) - set(method.options.__annotations__) if "base_method" in self._declared else ()
-        self._rare = RARE.union(borrowed) - {"use"}
+        self._rare = RARE.union(borrowed, getattr(method.options, "RARE", ())) - {"use"}
         for name, declared in self._declared.items():
             if name == "use":
                 self.fields |= {f"use_{stress}": _use_field(stress, study) for stress in self._stresses}

@@ -4,6 +4,7 @@ from analysis.charts.arrhenius import arrhenius_chart
 from analysis.charts.auto import candidates_chart, limits_chart
 from analysis.charts.cdf import cdf_chart
 from analysis.charts.chromaticity import chromaticity_chart
+from analysis.charts.claims import claim_colour_chart, claim_maintenance_chart
 from analysis.charts.cutoff import cutoff_chart, cutoff_error_chart
 from analysis.charts.cycling import cycle_lives_chart, first_part_chart, second_part_chart
 from analysis.charts.increments import increment_probability_chart, increments_chart
@@ -21,6 +22,8 @@ __all__ = ["Chart", "charts_for"]
 _CHARTS = (
     (projection_chart, ("conditions", "standard")),
     (window_chart, ("conditions", "standard")),
+    (claim_maintenance_chart, ("claim_check",)),
+    (claim_colour_chart, ("claim_check",)),
     (cutoff_chart, ("cutoff",)),
     (cutoff_error_chart, ("cutoff",)),
     (first_part_chart, ("cycling_parts",)),

@@ -7,7 +7,7 @@ from analysis.methods.base import Method
 from labtests.tables.errors import DataError
 
 # These apply a standard's rules, and estimate no life distribution.
-STANDARDS = ("tm21", "tm28")
+STANDARDS = ("tm21", "tm28", "claim-check")
 # Each is the `METHOD` of the module with that name, loaded on first use.
 NAMES = (
     "auto",

@@ -3,7 +3,7 @@
 from analysis.methods.display import significant, stress_values
 from analysis.methods.table_cells import MISSING, Stored, Table, block_of
 
-_STRESSES = {"case_c": "Case (°C)", "ambient_c": "Ambient (°C)", "current_ma": "Current (mA)"}
+_STRESSES = ("case_c", "ambient_c", "current_ma")
 
 
 def _alpha(value: float) -> str:
@@ -20,29 +20,34 @@ def _in_situ(result: Stored) -> Table:
             ["From the conditions", "; ".join(row["from"])],
             *([] if energy_ev is None else [["Activation energy", f"{significant(energy_ev)} eV"]]),
             ["α (per h)", _alpha(row["alpha"])],
-            ["B", f"{row['B']:.4f}"],
+            ["B", f"{row['B']:#.4g}"],
         ]
     return Table("in-situ", f"{block_of(result, 'standard')} in situ", ["Item", "Value"], rows)
 
 
+def _named(row: Stored) -> str:
+    """A condition's label, with its stresses unless it already gives them."""
+    temperature = "ambient_c" if row["case_c"] is None else "case_c"
+    stresses = stress_values({name: row[name] for name in (temperature, "current_ma") if row[name] is not None})
+    return str(row["label"]) if stresses in row["label"] else f"{row['label']}: {stresses}"
+
+
 def _conditions(result: Stored) -> Table:
     found = block_of(result, "conditions")
-    stresses = [name for name in _STRESSES if any(row[name] is not None for row in found)]
-    if "case_c" in stresses and "ambient_c" in stresses:
-        stresses.remove("ambient_c")
     rows = []
     for row in found:
-        tested = [row["label"], *(MISSING if row[name] is None else f"{row[name]:g}" for name in stresses)]
-        tested += [f"{row['survivors']:,} of {row['units']:,}", f"{row['duration_h']:,.0f}"]
+        tested = [_named(row), f"{row['survivors']:,} of {row['units']:,}", f"{row['duration_h']:,.0f}"]
         if row["refusal"]:
             rows.append([*tested, MISSING, MISSING, MISSING, f"None: {row['refusal']['brief'].lower()}"])
             continue
         alpha = _alpha(row["alpha"]) + (f" (fitted {_alpha(row['raw_alpha'])})" if row["floored"] else "")
         seen = "" if row["crossing_h"] is None else f" (crossed at {row['crossing_h']:,.0f} h)"
         window = "{:,.0f} to {:,.0f}".format(*row["window_h"])
-        rows.append([*tested, window, alpha, f"{row['B']:.4f}", row["reported"] + seen])
-    columns = ["Condition", *(_STRESSES[name] for name in stresses), "Surviving", "Tested (h)", "Fitted (h)"]
+        rows.append([*tested, window, alpha, f"{row['B']:#.4g}", row["reported"] + seen])
+    columns = ["Condition", "Surviving", "Tested (h)", "Fitted (h)"]
     note = "Average maintenance is fitted as B·exp(-αt). A figure with > is the most that the test allows to report."
+    if any(row["case_c"] is not None for row in found):
+        note += " Temperatures are those of the case."
     if any(row["floored"] for row in found):
         note += " Where the fitted α is below the floor, the floor is used, on a curve through the last average."
     title = f"{block_of(result, 'standard')} at each tested condition"

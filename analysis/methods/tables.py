@@ -6,6 +6,7 @@ from typing import Any
 from analysis.engine.distributions import DISTRIBUTIONS
 from analysis.methods import (
     auto_tables,
+    claim_tables,
     colour_tables,
     cutoff_tables,
     cycling_tables,
@@ -74,6 +75,7 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
 def tables_for(result: Stored) -> list[Table]:
     """The tables for which `result`, as `Result.to_dict` gives it, has the figures."""
     builders = (
+        *claim_tables.BUILDERS,
         *cutoff_tables.BUILDERS,
         _lives,
         *colour_tables.BUILDERS,

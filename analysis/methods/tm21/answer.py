@@ -85,11 +85,11 @@ def with_in_situ(result: Result, found: InSitu, use: dict[str, float], options: 
 
 
 def _criterion(options: ProjectionOptions) -> Criterion:
-    return Criterion("maintenance", options.threshold, "falling")
+    return Criterion("maintenance", options.p, "falling")
 
 
 def _reported(curve: Curve, options: ProjectionOptions) -> dict[str, Any]:
-    hours, capped = curve.reported_h(options.threshold), curve.life_h(options.threshold) > curve.cap_h
+    hours, capped = curve.reported_h(options.p), curve.life_h(options.p) > curve.cap_h
     name = f"{_criterion(options).label}({math.floor(curve.duration_h / 1000 + 0.5)}k)"
     return {
         "alpha": curve.alpha,

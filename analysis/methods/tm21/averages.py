@@ -53,8 +53,9 @@ def _conditions(dataset: Dataset, criterion: Criterion, survivors_only: bool) ->
     readings, failures = dataset.readings, dataset.failures
     lit = readings.dropna(subset=[name for name in LUMEN_COLUMNS if name in readings], how="all")
     traces = traces_from_readings(replace(dataset, readings=lit.drop(columns="count", errors="ignore")), criterion)
-    by_lamp = lit.reindex(columns=["lamp", "count", "product"]).fillna({"count": 1, "product": ""}).groupby("lamp")
-    products, counts = by_lamp["product"].max().to_dict(), by_lamp["count"].agg(["max", "last"])
+    rows = lit.assign(count=lit.get("count", 1.0), product=lit.get("product", "")).fillna({"count": 1})
+    products = dict(rows[["lamp", "product"]].drop_duplicates().sort_values("product").to_numpy())
+    counts = rows.groupby("lamp")["count"].agg(["max", "last"])
     members = defaultdict(list)
     for trace in traces:
         members[trace.group, products[trace.lamp]].append(trace)
@@ -78,14 +79,16 @@ def _averaged(
     lamps = np.array([trace.lamp for trace in traces])
     started, left = counts.loc[lamps].to_numpy(dtype=float).T
     hours, values = _by_readout(traces)
-    failed_by = failed.groupby("lamp")["failed_by"].min().reindex(lamps).to_numpy(dtype=float)
+    # A failure among averaged units cannot say which of them it was.
+    named = failed["lamp"].isin(counts.index[counts["max"] == 1])
+    failed_by = failed[named].groupby("lamp")["failed_by"].min().reindex(lamps).to_numpy(dtype=float)
     values[hours >= failed_by[:, None]] = np.nan
     alive = np.isnan(failed_by) & ~np.array([trace.died for trace in traces])
     if (read := np.flatnonzero(~np.isnan(values[alive]).all(axis=0))).size:
         hours, values = hours[:, : read[-1] + 1], values[:, : read[-1] + 1]
         alive &= ~np.isnan(values[:, -1])
     units, survivors = int(started.sum()), int(left[alive].sum())
-    unread = int(failed.loc[~failed["lamp"].isin(counts.index), "count"].fillna(1).sum())
+    unread = int(failed.loc[~named, "count"].fillna(1).sum())
     if started.max() > 1:  # an average's count includes the units that failed
         survivors = max(min(survivors, units - unread), 0)
     else:

@@ -42,7 +42,7 @@ class _Grid:
             if isinstance(found, RuleError):
                 raise RuleError(f"It needs the condition {averages.label}. {found}", found.rule, found.brief)
             curves[averages.label] = found.curve
-        threshold = self.options.threshold
+        threshold = self.options.p
         label = min(curves, key=lambda name: (curves[name].reported_h(threshold), curves[name].life_h(threshold)))
         if len(curves) > 1:
             message = f"{' and '.join(curves)} ran at one condition. In situ takes the shortest-lived, {label}."
@@ -95,7 +95,7 @@ def interpolate(outcomes: Sequence[Outcome], options: Tm21Options, *, geometric_
         curve, energy_ev = _at_temperature(curve, grid.at_current(high, use_ma), low, high, use_c, geometric_b)
 
     taken_at = {key: value for key, value in ((name, use_c), ("current_ma", use_ma)) if key in outcomes[0][0].stresses}
-    cautions = [*dict.fromkeys(grid.cautions), *_about_crossings(curve, grid.used, options.threshold)]
+    cautions = [*dict.fromkeys(grid.cautions), *_about_crossings(curve, grid.used, options.p)]
     if raised := {key: value for key, value in taken_at.items() if value > options.use.get(key, value)}:
         message = f"The in-situ condition is below the tested range, so the figure is that at {condition(raised)}."
         cautions.append(Caution("below-tested-range", message))

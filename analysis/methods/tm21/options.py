@@ -4,13 +4,16 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
+from analysis.methods.criterion import DEFAULT_MAINTENANCE
 from analysis.methods.options import ForecastOptions
 from labtests.tables.columns import STRESSES
 
 
 class ProjectionOptions(ForecastOptions):
-    threshold: float = Field(
-        0.7, title="Threshold", description="The p of Lp, as a fraction of the initial flux: 0.9 for L90."
+    threshold: float | None = Field(
+        None,
+        title="Threshold",
+        description="The p of Lp, as a fraction of the initial flux: 0.9 for L90. If empty, the study's, or else 0.7.",
     )
     forecast_at: list[float] | None = Field(
         None, title="Maintenance at (h)", description="Hours, one or several, at which to project the maintenance."
@@ -40,17 +43,19 @@ class ProjectionOptions(ForecastOptions):
     )
 
     # The run form folds these away.
-    RARE: ClassVar = frozenset({"observed_crossings", "average_of", "window", "alpha_floor", "b_interpolation"})
+    RARE: ClassVar = frozenset(
+        {"observed_crossings", "average_of", "window", "alpha_floor", "b_interpolation", "require_in_situ"}
+    )
 
-    @field_validator("threshold", mode="before")
-    @classmethod
-    def _l70_if_empty(cls, given: Any) -> Any:
-        return cls.model_fields["threshold"].default if given is None else given
+    @property
+    def p(self) -> float:
+        """The p of Lp, as a fraction."""
+        return self.threshold or DEFAULT_MAINTENANCE
 
     @field_validator("threshold")
     @classmethod
-    def _a_fraction(cls, threshold: float) -> float:
-        if not 0 < threshold < 1:
+    def _a_fraction(cls, threshold: float | None) -> float | None:
+        if threshold is not None and not 0 < threshold < 1:
             example = f"{threshold / 100:g} for L{threshold:g}" if 1 < threshold < 100 else "0.7 for L70"
             raise ValueError(f"{threshold:g} is not a fraction of the initial flux between 0 and 1. Write {example}.")
         return threshold

@@ -71,9 +71,9 @@ def project(averages: Averages, limits: Limits, options: ProjectionOptions) -> P
     if limits.alpha_floor and alpha < limits.alpha_floor and not math.isclose(alpha, limits.alpha_floor):
         alpha, b = limits.alpha_floor, float(values[-1] * math.exp(limits.alpha_floor * hours[-1]))
     factor = max(factor for fewest, factor in limits.caps if averages.survivors >= fewest)
-    crossing_h = _crossing_h(averages, options.threshold) if options.observed_crossings else None
+    crossing_h = _crossing_h(averages, options.p) if options.observed_crossings else None
     curve = Curve(alpha, b, averages.duration_h, factor * averages.duration_h, crossing_h)
-    if curve.life_h(options.threshold) <= 0:
+    if curve.life_h(options.p) <= 0:
         message = "The fitted curve starts below the threshold, so it gives no life. Allow observed crossings."
         raise RuleError(message, "crossing", "The fit gives no life")
     return Projection(curve, *raw, (float(hours[0]), float(hours[-1])))

@@ -29,16 +29,26 @@ def calculator_extract(grid: Grid, context: Context) -> Extract:
     rows, columns = np.array(points).T
     places = {name: (np.full(len(rows), row), columns) for name, row in _ABOVE.items()}
     places |= {"hours": (rows, columns), "maintenance": (rows, columns + 1)}
+    texts = {name: cells[place] for name, place in places.items()}
     fields = {
-        name: Field(name, Meaning(name, rank=USUAL if name == "maintenance" else EXACT), cells[place])
-        for name, place in places.items()
+        name: Field(name, Meaning(name, rank=USUAL if name == "maintenance" else EXACT), text)
+        for name, text in texts.items()
     }
     context.found.warn(
         "Read as the TM-21 calculator's sheet: under each condition stand its case temperature (°C), current (mA) and "
         "number of lamps."
     )
     for left in np.unique(columns):
-        if cells[_FAILURES, left] not in ("", "0"):
+        tested, failed = cells[_ABOVE["count"], left], cells[_FAILURES, left]
+        if tested.isdecimal() and failed.isdecimal() and 0 < int(failed) < int(tested):
+            # The averages are those of the survivors, whose number also sets TM-21's cap.
+            survivors = int(tested) - int(failed)
+            texts["count"][columns == left] = str(survivors)
+            context.found.warn(
+                f'The failures of "{cells[0, left]}" have no times, and were left out. Its count is that of the '
+                f"{survivors} survivors."
+            )
+        elif failed not in ("", "0"):
             context.found.warn(f'The failures of "{cells[0, left]}" have no times, and were left out.')
 
     def locate(label: int, name: str | None) -> tuple[int, str | None]:
