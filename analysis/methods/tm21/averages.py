@@ -128,8 +128,8 @@ def _by_readout(traces: Sequence[Trace]) -> tuple[Floats, Floats]:
     )
     readout, number, began_h, units = np.zeros(len(rows), dtype=int), -1, -np.inf, rows["unit"].to_numpy()
     seen: set[int] = set()
-    for hour, own in sorted(rows.groupby("hours").indices.items()):
-        now = set(units[own].tolist())
+    for _, own in sorted(rows.groupby("hours").indices.items()):
+        hour, now = float(rows["hours"].iloc[own[0]]), set(units[own].tolist())
         if hour - began_h > 2 * TOLERANCE.value or 2 * len(now & seen) > len(traces):
             number, began_h, seen = number + 1, hour, set()
         seen |= now
