@@ -24,7 +24,7 @@ _RULES = "rules"
 def title_of(run: AnalysisRun | None) -> str:
     if run is None:
         return "None yet"
-    return f"{get_method(run.method).title} (run {run.pk})" if run.method else str(run)
+    return f"{get_method(run.method).title}, run {run.pk}" if run.method else str(run)
 
 
 def summary(basis: Basis) -> Section:

@@ -80,7 +80,7 @@ def _is_regular(own: pd.DataFrame, clock: str) -> bool:
     if clock not in own or own[clock].isna().any() or own.duplicated([*_unit(own), clock]).any():
         return False
     times = own[clock].nunique()
-    return times > 1 and 2 * len(own) >= times * own["lamp"].nunique()
+    return times > 1 and 2 * len(own) >= times * len(own[_unit(own)].drop_duplicates())
 
 
 def _unit(own: pd.DataFrame) -> list[str]:

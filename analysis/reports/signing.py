@@ -16,7 +16,7 @@ SCOPE = (
 def notice(run: AnalysisRun | None) -> Text:
     approval = run.approval if run else None
     if run is None or run.sign_off is None:
-        return Text("It shows the study's records. There is no result to approve.", "warn", "Draft.")
+        return Text("There is no result to approve. This report shows the study's records.", "warn", "Draft.")
     if approval is None or run.sign_off == SignOff.PROVISIONAL:
         return Text("This result has not been submitted for approval.", "warn", "Draft.")
     if approval.decided_at is None:

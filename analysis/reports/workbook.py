@@ -9,10 +9,11 @@ from math import ceil
 from typing import Any
 
 import xlsxwriter
+from xlsxwriter.image import Image
 
 from analysis.methods.table_cells import MISSING
 from analysis.reports.content import Block, Cell, Facts, Figure, Grid, Items, Report, Text, Tiles
-from labtests.tables.write_workbook import MAX_ROWS, _Exact
+from labtests.tables.write_workbook import MAX_ROWS, ExactNumber
 
 _FIGURE = re.compile(r"([-+]?\d[\d,]*(?:\.(\d+))?(e[-+]?\d+)?)(?: (h|cycles|%|eV|K|°C|mA|V|W|lm|years))?")
 _NAMING = ("Lamp", "Group", "Product", "Mode", "Subsystem", "Part")
@@ -88,11 +89,12 @@ class _Sheet:
         for text, style in ((letterhead.name, "heading"), (letterhead.address, "label"), (self._report.title, "title")):
             if text:
                 self.prose(text, style)
-        for block in (self._report.particulars, *self._report.notices):
-            self.add(block)
+        self.add(self._report.particulars)
+        for notice in self._report.notices:
+            self.add(notice)
 
     def _logo(self, logo: bytes) -> None:
-        image = xlsxwriter.image.Image(io.BytesIO(logo))
+        image = Image(io.BytesIO(logo))
         scale = min(56 * image.y_dpi / (96 * image.height), 400 * image.x_dpi / (96 * image.width))
         options = {"x_scale": scale, "y_scale": scale, "y_offset": 4, "description": "The lab's logo"}
         self._sheet.set_row_pixels(self._row, 64)
@@ -166,7 +168,7 @@ class _Sheet:
         elif isinstance(cell, _Shown):
             self._sheet.write_number(*at, cell.value, self._format(style, cell.pattern))
         elif cell is not None:
-            self._sheet.write_number(*at, _Exact(cell), self._format(style, "General", left=left))
+            self._sheet.write_number(*at, ExactNumber(cell), self._format(style, "General", left=left))
 
     def _format(self, style: str, pattern: str, *, left: bool = False) -> Any:
         if (key := (style, f"{pattern}{left}")) not in self._formats:

@@ -13,7 +13,7 @@ from labtests.tables.values import guarded
 MAX_ROWS = 1_048_575  # Excel's, less the header
 
 
-class _Exact(float):
+class ExactNumber(float):
     """XlsxWriter formats a number to 16 digits, and a float may need 17."""
 
     def __format__(self, spec: str) -> str:
@@ -47,7 +47,7 @@ def _fill(sheet: Any, table: pd.DataFrame, header: Any, text: Any) -> None:
             if isinstance(value, str):
                 _write_text(sheet, row, place, value, text)
             elif value == value:
-                sheet.write_number(row, place, _Exact(value))
+                sheet.write_number(row, place, ExactNumber(value))
 
 
 def _write_text(sheet: Any, row: int, place: int, text: str, style: Any) -> None:
