@@ -175,7 +175,7 @@ def lines(wanted: Sequence[Key] | None = None) -> list[Line]:
     tested = {line.study.pk: line for line in study_lines(studies) if line.study}
     products = Product.objects.filter(pk__in=[key.product for key in wanted if not key.study])
     untested = {product.pk: Line(product, mixed=product.mixed) for product in products.annotate(mixed=_has_lamps())}
-    found = (tested.get(key.study) if key.study else untested.get(key.product) for key in wanted)
+    found = (tested.get(key.study) if key.study else untested.get(key.product or 0) for key in wanted)
     return [line for line in found if line]
 
 

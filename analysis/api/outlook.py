@@ -1,5 +1,7 @@
 """A product's estimate over its test, and in other use. Neither changes a record, so anybody signed in may ask."""
 
+from typing import Any
+
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -19,6 +21,8 @@ from labtests.api.base import StrictSerializer
 from labtests.api.fields import Number
 from labtests.api.parsing import StrictJSONParser
 from labtests.models import Product
+from labtests.models.limits import finite
+from labtests.tables.columns import Column
 
 
 class StudyChoiceSerializer(StrictSerializer):
@@ -68,10 +72,15 @@ class ReplayView(APIView):
         return job_response(request, start_replay(_line(pk, **asked.validated_data), by=request.user))
 
 
+def _within(column: Column) -> Number:
+    limits: dict[str, Any] = {"min_value": column.minimum, "max_value": column.maximum}
+    return Number(validators=[finite], **limits)
+
+
 class WhatIfQuestionSerializer(StudyChoiceSerializer):
     use = serializers.DictField(child=Number(), required=False, help_text="Stresses that differ from the study's.")
-    hours_per_day = Number(min_value=HOURS_PER_DAY.minimum, max_value=HOURS_PER_DAY.maximum)
-    warranty_years = Number(min_value=WARRANTY_YEARS.minimum, max_value=WARRANTY_YEARS.maximum)
+    hours_per_day = _within(HOURS_PER_DAY)
+    warranty_years = _within(WARRANTY_YEARS)
 
 
 class WhatIfSerializer(serializers.Serializer):

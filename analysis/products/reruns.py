@@ -36,7 +36,7 @@ def _at_other_use(job: Job, progress: Progress) -> dict[str, Any]:
     cautions = [*filter(None, beyond), *carried_cautions(run, result.warnings), *result.warnings]
     stored = result.to_dict()
     return stored | {
-        "warnings": [vars(caution) for caution in cautions],
+        "warnings": [vars(caution) for caution in cautions if caution.code != "reference-not-at-use"],
         "details": {key: stored["details"][key] for key in KEPT_DETAILS if key in stored["details"]},
     }
 

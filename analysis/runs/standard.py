@@ -22,10 +22,12 @@ logger = logging.getLogger(__name__)
 def standard_figure(dataset: Dataset, use: Mapping[str, float], criteria: Iterable[FailureCriterion]) -> dict[str, Any]:
     """By TM-21 where every stage records a case temperature, as an LM-80 test of packages does; else by TM-28."""
     stages = dataset.stages
-    packages = "case_c" in stages and stages["case_c"].notna().all()
+    packages = "case_c" in stages and bool(stages["case_c"].notna().all())
     blank = {"standard": "TM-21" if packages else "TM-28", "reported": None, "condition": None, "unchecked": False}
     if not set(dataset.quantities) & set(LUMEN_COLUMNS):
         return blank | {"unmet": "Needs readings of light output"}
+    if dataset.readings["hours"].isna().any():
+        return blank | {"unmet": "Needs readings timed in hours"}
     options: dict[str, Any] = {"threshold": next((each.threshold for each in criteria if each.is_lumen), None)}
     if packages and "case_c" in use:
         options["use"] = {name: use[name] for name in Tm21Options.USE_NAMES if name in use and name in stages}

@@ -27,7 +27,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     everything = keys()
     matching = [] if form.errors.keys() - {"compare"} else everything if filters == Filters() else keys(filters)
     page = Paginator(matching, PAGE_SIZE).get_page(request.GET.get("page"))
-    found = lines(page.object_list)
+    found = lines(list(page))
     charted = lines([key for key in everything if key.product in chosen]) if chosen else found
     waiting = Approval.objects.filter(state=ApprovalState.SUBMITTED).count()
     outcomes = Counter(key.outcome for key in everything if key.outcome)

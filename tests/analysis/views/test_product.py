@@ -98,7 +98,7 @@ def test_manager_asks_what_if_and_changes_no_headline(db, client_as, api_as):
     assert answer["life_h"]["B63.2"]["estimate"] == pytest.approx(scale / 2**halvings, rel=1e-4)
     assert "outside-tested-range" in [warning["code"] for warning in answer["warnings"]]
     assert list(AnalysisRun.objects.all()) == [headline]
-    for wrong in ({"use": {"rh_pct": 50}}, {"use": {"junction_c": 9000}}, {"hours_per_day": 25}, {"hours": 3}):
+    for wrong in ({"use": {"rh_pct": 50}}, {"use": {"junction_c": 9000}}, {"hours_per_day": "nan"}, {"hours": 3}):
         assert api.post(address, USE | wrong).status_code == 400
 
     client, page = client_as("manager"), f"/products/{study.product_id}/verdict/"
@@ -133,7 +133,7 @@ def test_standards_figure_stands_beside_the_estimate_also_after_an_upgrade(db, c
     assert line["life"]["lower"] < true_h < line["life"]["upper"]
     reported = line["standard"]["reported"]
     assert float(reported[10:-2].replace(",", "")) == pytest.approx(true_h, rel=0.05)
-    assert (reported[:7], line["standard"]["condition"]) == ("L70(8k)", "in situ at 70 °C")
+    assert (reported[:7], line["standard"]["condition"]) == ("L70(8k)", "in situ at 70 °C, 150 mA")
     for page in ("/", f"/studies/{study.pk}/", f"/products/{study.product_id}/verdict/"):
         assert "TM-21, in situ at 70 °C" in client_as("manager").get(page).text
     set_headline(study, "tm21", {}, by=None)
