@@ -72,7 +72,7 @@ def _standard(run: AnalysisRun) -> list[Block]:
     figure = run.digest.get("standard")
     if not figure or not figure.get("reported") or not run.digest.get("life"):
         return []
-    words = f"{figure['reported']} ({figure['condition']}). It is capped, has no interval"
+    words = f"{figure['reported']}, {figure['condition']}. It is capped, has no interval"
     words += ", rests on unchecked rules," if figure.get("unchecked") else ""
     return [Text(f"{words} and is not the estimate above.", lead=f"{figure['standard']} figure:")]
 
