@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
+from django.db import models
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_http_methods
@@ -27,6 +28,15 @@ class LabForm(RecordForm):
         model = Lab
         fields = ["name", "address"]
         help_texts = {"address": "Up to six lines. It may hold a telephone or accreditation number too."}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not self.instance.pk:  # somebody else may fill it in before this form is sent
+            self.watch(self.instance)
+
+    def refuse_if_overtaken(self, record: models.Model) -> None:
+        if record.pk:
+            super().refuse_if_overtaken(record)
 
     def clean_new_logo(self) -> Any:
         return (file := self.cleaned_data["new_logo"]) and letterhead.logo_from(file)

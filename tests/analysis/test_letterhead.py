@@ -51,3 +51,11 @@ def test_bad_logo_is_refused_and_nothing_is_saved(api_as, content, words):
     answer = api_as("admin").patch(LAB, body, format="multipart")
     assert words in answer.json()["logo"][0]
     assert not Lab.objects.exists()
+
+
+def test_form_opened_blank_does_not_save_over_a_newer_letterhead(api_as, client_as):
+    page = client_as("admin")
+    seen = page.get("/lab/edit/").context["form"]["seen"].value()
+    api_as("admin").patch(LAB, {"name": "Photometry"})
+    assert "after you opened it" in page.post("/lab/edit/", {"address": "Dock Road", "seen": seen}).text
+    assert (Lab.current().name, Lab.current().address) == ("Photometry", "")
