@@ -1,5 +1,7 @@
 """The TM-21 calculator. It stores nothing, so anybody signed in may use it."""
 
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.permissions import IsAuthenticated
@@ -22,7 +24,7 @@ from labtests.tables.options import ReadOptions
 
 def _stress(name: str) -> Number:
     column = STRESSES[name]
-    limits = {"min_value": column.minimum, "max_value": column.maximum}
+    limits: dict[str, Any] = {"min_value": column.minimum, "max_value": column.maximum}
     return Number(required=False, allow_null=True, help_text="Where the table does not state it.", **limits)
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from analysis.methods.criterion import LUMEN_COLUMNS
+from analysis.methods.display import stress_values
 from labtests.tables.cells import read_grid
 from labtests.tables.columns import CONDITIONS, QUANTITIES, STRESSES
 from labtests.tables.dataset import Dataset, typed
@@ -156,7 +157,7 @@ def _completed(dataset: Dataset, table: Pasted) -> Dataset:
             if others := sorted(set(stages[name]) - {given}):
                 column = STRESSES[name]
                 stated = f"{listed(f'{value:g}' for value in others)} {column.unit}"
-                raise DataError(f'The table itself gives {stated}, not {given:g}. Clear "{column.title}".')
+                raise DataError(f"The table itself gives {stated}, not {given:g}. Clear the {column.label.lower()}.")
     counts = readings["count"] if "count" in readings else pd.Series(1.0, readings.index)
     series = readings.groupby("group")["lamp"].transform("nunique")
     uncounted = (series == 1) & (counts == 1)
@@ -178,8 +179,10 @@ def _completed(dataset: Dataset, table: Pasted) -> Dataset:
 def _renamed(dataset: Dataset, name: str) -> Dataset:
     """Two tables may both number their units from 1."""
     alone = dataset.readings["group"].nunique() == 1
+    first = dataset.stages.iloc[0].dropna()
+    stresses = stress_values({key: first[key] for key in ("case_c", "current_ma") if key in first})
     readings, stages = (
-        frame.assign(group=name if alone else f"{name}, " + frame["group"])
+        frame.assign(group=f"{name}, {stresses}".strip(", ") if alone else f"{name}, " + frame["group"])
         for frame in (dataset.readings, dataset.stages)
     )
     average = dataset.readings["lamp"] == dataset.readings["group"]

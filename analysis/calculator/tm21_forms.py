@@ -38,8 +38,8 @@ class TableForm(forms.Form):
         error_messages={"max_length": TOO_LONG},
         widget=forms.Textarea({"rows": 8, "wrap": "off", "spellcheck": "false"}),
     )
-    file = forms.FileField(label="Or choose a file", required=False)
-    case_c = _stress("case_c")
+    file = forms.FileField(label="Or choose a file", required=False, widget=forms.FileInput)
+    case_c = _stress("case_c", "Case temp. (°C)")
     current_ma = _stress("current_ma")
     units = forms.IntegerField(label="Number of units", required=False, min_value=1, max_value=MAX_UNITS)
 

@@ -11,6 +11,8 @@ _NO_CERTIFICATE = "This is not a certification."
 
 def summary(block: Stored) -> str:
     checks, opening = block["checks"], f"For a claimed L70 of {block['claim_hours']:,.0f} h"
+    if not all(check["ambient_known"] for check in checks):
+        opening += ", and if the test was not accelerated"
     if len(checks) > 3:
         counts = Counter(_OUTCOMES[check["outcome"]].lower() for check in checks)
         tally = ", ".join(f"{name}: {count}" for name, count in counts.items())
@@ -22,7 +24,8 @@ def summary(block: Stored) -> str:
 
 def _sentence(check: Stored, who: str) -> str:
     def named(outcome: str) -> str:
-        return " and ".join(each["name"] for each in check["criteria"] if each["outcome"] == outcome)
+        names = [each["name"] for each in check["criteria"] if each["outcome"] == outcome]
+        return ", ".join(names[:-1]) + " and " * (len(names) > 1) + names[-1]
 
     limits = f"the {check['title']} limits"
     if check["other_conditions"]:
@@ -35,7 +38,7 @@ def _sentence(check: Stored, who: str) -> str:
         return f"{who} is not shown to meet {limits}: {named('not-checked')} could not be checked"
     progress = f"{who} has run {check['reached_h']:,.0f} of {check['due_h']:,.0f} h"
     if check["chance"] is None:
-        return f"{progress}, with no chance of meeting {limits} worked out yet"
+        return f"{progress}, and its readings do not yet tell whether it will meet {limits}"
     return f"{progress}, and its chance of meeting {limits} is {_chance(check)}"
 
 

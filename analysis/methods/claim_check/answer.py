@@ -99,6 +99,7 @@ def _block(trial: Trial, hours: Hours, ran: str | None) -> dict[str, Any]:
         "outcome": outcome,
         "chance": together,
         "other_conditions": ran,
+        "ambient_known": _ambient_known(sample),
         "hours_are": hours.kind,
         "hours_basis": hours.basis,
         "due_h": trial.due_h,
@@ -120,11 +121,16 @@ def _series(trace: Trace) -> dict[str, Any]:
     return {"lamp": trace.lamp, "hours": [0, *trace.hours], "values": [trace.initial, *trace.values]}
 
 
+def _ambient_known(sample: Sample) -> bool:
+    stages = sample.dataset.stages
+    return "ambient_c" in stages and bool(stages["ambient_c"].notna().all())
+
+
 def _about_conditions(trial: Trial, ran: str | None) -> Iterator[Caution]:
     if ran:
         message = f"The lamps ran {ran}. This is a comparison with the limits, not the {trial.standard.title} test."
         yield Caution("conditions-differ", message)
-    elif trial.sample.dataset.stages.reindex(columns=["ambient_c"])["ambient_c"].isna().all():
+    elif not _ambient_known(trial.sample):
         low, high = trial.standard.ambient_c
         message = f"No ambient temperature is recorded. The outcome holds only if it was {low:g} to {high:g} °C."
         yield Caution("conditions-unknown", message)

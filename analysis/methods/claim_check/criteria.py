@@ -135,7 +135,7 @@ class Trial:
         if why := chance.obstacle(traces):
             return replace(found, note=why)
         beyond = self._drawn([trace for trace in traces if trace], 2) > limit
-        return replace(found, passes=~(beyond & self.running & self.survive).any(axis=1))
+        return replace(found, passes=(beyond & self.running & self.survive).sum(axis=1) == 0)
 
     def _values(self, traces: Sequence[Trace | None], what: str) -> Floats | str:
         """Each survivor's value at the check and each running lamp's latest (NaN if none), or why there are none."""

@@ -109,6 +109,7 @@ def test_accelerated_groups_are_left_out_and_products_are_never_pooled():
     with pytest.raises(DataError, match="outside 15 to 60 °C"):
         check(hot)
     assert "not tested at the standard's conditions" in check(hot, any_conditions=True)["result"]["summary"]
+    assert "if the test was not accelerated" in check(lamps().drop(columns="ambient_c"))["result"]["summary"]
     parts = [hot, lamps(0.99, product="A"), lamps(0.9, product="B")]
     table = pd.concat(part.assign(lamp=part["lamp"] + "abc"[place]) for place, part in enumerate(parts))
     result = analyse("claim-check", table, claim_hours=25_000)
