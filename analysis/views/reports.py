@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
+from analysis.jobs.models import Job
 from analysis.lab.models import Lab
 from analysis.models import AnalysisRun
 from analysis.printing.pdf import MEDIA_TYPE, PDF, ask_for_pdf
@@ -50,8 +51,12 @@ def _page(request: HttpRequest, subject: Subject) -> HttpResponse:
             return _file(request, subject, asked["file"], paper)
         except (DataError, ValidationError) as error:
             messages.error(request, error.messages[0] if isinstance(error, ValidationError) else str(error))
-    job = asked["job"] and subject.study.jobs.defer("content").filter(pk=asked["job"], kind=PDF.name).first()
-    context = {"study": subject.study, "tab": "runs" if subject.run else "report", "of_run": bool(subject.run)}
+    job = Job.objects.defer("content").filter(pk=asked["job"] or 0, study=subject.study, kind=PDF.name).first()
+    context: dict[str, Any] = {
+        "study": subject.study,
+        "tab": "runs" if subject.run else "report",
+        "of_run": bool(subject.run),
+    }
     context |= {"run": subject.run or run_for_study(subject.study), "lab": Lab.current(), "job": job}
     return render(request, "analysis/report_files.html", context | {"paper": paper, "papers": PAPERS})
 
