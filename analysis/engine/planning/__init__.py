@@ -1,0 +1,1 @@
+"""The precision that a planned test can be expected to give."""

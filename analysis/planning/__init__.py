@@ -1,0 +1,1 @@
+"""What a test will be worth before it runs. No Django."""
