@@ -10,6 +10,7 @@ from django.utils.text import slugify
 from labtests.blank_readout import blank_readout
 from labtests.export import flat_tables_of
 from labtests.models import Study
+from labtests.models.study import Origin
 from labtests.tables.headers import Kind
 from labtests.tables.write import csv_chunks
 from labtests.tables.write_workbook import workbook_bytes
@@ -41,5 +42,6 @@ def _tables(study: Study, only: str | None) -> dict[str, pd.DataFrame]:
 
 
 def _named(study: Study, table: str | None, file_type: str) -> dict[str, str]:
-    stem = "-".join(filter(None, [slugify(study.code, allow_unicode=True) or "study", table]))
+    mark = study.origin if study.origin == Origin.SIMULATED else ""
+    stem = "-".join(filter(None, [slugify(study.code, allow_unicode=True) or "study", mark, table]))
     return {"Content-Disposition": content_disposition_header(as_attachment=True, filename=f"{stem}.{file_type}") or ""}

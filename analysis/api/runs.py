@@ -18,6 +18,7 @@ from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.api.conditional import Conditional
 from labtests.api.fields import Reference
 from labtests.api.filters import Flag, Whole
+from labtests.api.serializers import origin_field
 from labtests.models import Study
 
 
@@ -37,6 +38,7 @@ class RunSummarySerializer(serializers.ModelSerializer):
     input_sha256 = serializers.CharField(source="input_id", allow_null=True)
     requested_by = serializers.CharField(source="requested_by.username", allow_null=True)
     sign_off = SignOffField()
+    origin = origin_field("study.origin")
     approval = ApprovalSerializer(allow_null=True, help_text="The run's latest submission.")
 
     class Meta:
@@ -45,7 +47,7 @@ class RunSummarySerializer(serializers.ModelSerializer):
             *("id", "url", "study", "is_headline", "method", "options", "state", "progress", "step", "stale", "life"),
             *("error", "fault", "seed", "input_sha256", "software_version"),
             *("requested_by", "created_at", "started_at", "finished_at"),
-            *("sign_off", "approval", "repeat_of", "reproduced"),
+            *("sign_off", "approval", "repeat_of", "reproduced", "origin"),
         ]
 
     def get_error(self, run: AnalysisRun) -> str | None:

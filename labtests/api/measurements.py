@@ -62,7 +62,7 @@ _CORRECTION = extend_schema(
 class MeasurementViewSet(RecordViewSet):
     """Readings: each is one raw value of one quantity of one lamp."""
 
-    queryset = MeasurementPoint.objects.select_related("lamp", "quantity", "entered_by")
+    queryset = MeasurementPoint.objects.select_related("lamp__study", "quantity", "entered_by")
     serializer_class = MeasurementSerializer
     filterset_class = MeasurementFilters
 

@@ -83,6 +83,6 @@ class LampViewSet(RecordViewSet):
 class FailureViewSet(RecordViewSet):
     """How a lamp's test ended or stands: failed, withdrawn, or still working. At most one a lamp."""
 
-    queryset = models.Failure.objects.select_related("lamp")
+    queryset = models.Failure.objects.select_related("lamp__study")
     serializer_class = serializers.FailureSerializer
     filterset_class = filters.FailureFilters

@@ -9,11 +9,15 @@ from labtests.api.base import RecordSerializer, StrictSerializer
 from labtests.api.calibration_flags import CalibrationFlagField
 from labtests.api.fields import Number, QuantityName, Reference
 from labtests.api.templates import FromTemplate
-from labtests.models.study import CLOSED
+from labtests.models.study import CLOSED, Origin
 from labtests.running.log import change_status
 from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
 
 EQUIPMENT = ["id", "name", "serial", "calibrated_on", "calibration_due", "notes", "reason"]
+
+
+def origin_field(source: str) -> serializers.ChoiceField:
+    return serializers.ChoiceField(Origin.choices, source=source, read_only=True, help_text="Of the study's data.")
 
 
 class ProductSerializer(RecordSerializer):
@@ -133,6 +137,7 @@ class MeasurementSerializer(RecordSerializer):
     study = serializers.IntegerField(source="lamp.study_id", read_only=True)
     lamp = Reference(queryset=models.Lamp.objects.select_related("study"))
     serial = serializers.CharField(source="lamp.serial", read_only=True)
+    origin = origin_field("lamp.study.origin")
     quantity = QuantityName()
     entered_by = serializers.CharField(source="entered_by.get_username", read_only=True, allow_null=True)
     calibration_flag = CalibrationFlagField()
@@ -142,19 +147,20 @@ class MeasurementSerializer(RecordSerializer):
         fields = [
             *("id", "study", "lamp", "serial", "quantity", "hours", "cycles", "replicate", "value"),
             *("warm_up_min", "measured_at", "instrument", "calibration_flag", "excluded", "exclusion_reason"),
-            *("entered_at", "entered_by", "source_import", "reason"),
+            *("entered_at", "entered_by", "source_import", "origin", "reason"),
         ]
 
 
 class FailureSerializer(RecordSerializer):
     study = serializers.IntegerField(source="lamp.study_id", read_only=True)
     serial = serializers.CharField(source="lamp.serial", read_only=True)
+    origin = origin_field("lamp.study.origin")
 
     class Meta:
         model = models.Failure
         fields = [
             *("id", "study", "lamp", "serial", "last_ok", "failed_by", "withdrawn"),
-            *("mode", "subsystem", "notes", "source_import", "reason"),
+            *("mode", "subsystem", "notes", "source_import", "origin", "reason"),
         ]
 
 
