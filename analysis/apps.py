@@ -11,11 +11,13 @@ class AnalysisConfig(AppConfig):
 
     def import_models(self) -> None:
         super().import_models()
-        for package in ("jobs", "lab"):
+        for package in ("jobs", "lab", "plans"):
             import_module(f"analysis.{package}.models")
 
     def ready(self) -> None:
         from analysis.jobs import kinds
+        from analysis.plans.answers import CHECK, SEARCH
+        from analysis.plans.marks import keep_mark
         from analysis.printing.pdf import PDF
         from analysis.products import judgements
         from analysis.products.reruns import REPLAY, WHAT_IF
@@ -32,7 +34,8 @@ class AnalysisConfig(AppConfig):
         record_written.connect(after_booking, sender=Booking)
         record_written.connect(judgements.after_write, sender=Product)
         record_written.connect(judgements.after_write, sender=Study)
+        record_written.connect(keep_mark, sender=Study)
         post_migrate.connect(judgements.after_migration, sender=self)
         study_copied.connect(copy_headline)
         items.register(waiting_for_approval)
-        kinds.register(PDF, WHAT_IF, REPLAY, CATCH_UP)
+        kinds.register(PDF, WHAT_IF, REPLAY, CATCH_UP, SEARCH, CHECK)

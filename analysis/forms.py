@@ -39,7 +39,7 @@ class OptionsForm(forms.Form):
         self.method = method
         self._stresses = getattr(method.options, "USE_NAMES", STRESSES)
         schema = method.options.model_json_schema()
-        self._declared = {name: _resolved(declared, schema) for name, declared in schema["properties"].items()}
+        self._declared = {name: resolved(declared, schema) for name, declared in schema["properties"].items()}
         # An option with one possible value is nothing to ask about.
         self._declared = {name: declared for name, declared in self._declared.items() if "const" not in declared}
         # A method that repeats others carries all of their options, which would bury its own.
@@ -86,7 +86,7 @@ class OptionsForm(forms.Form):
                 self.add_error(name if name in self.fields else None, cause)
 
 
-def _resolved(declared: dict[str, Any], schema: dict[str, Any]) -> dict[str, Any]:
+def resolved(declared: dict[str, Any], schema: dict[str, Any]) -> dict[str, Any]:
     """An option's schema without its "or null" and its references."""
     inner = next((choice for choice in declared.get("anyOf", []) if choice.get("type") != "null"), declared)
     return (schema["$defs"][inner["$ref"].rpartition("/")[2]] if "$ref" in inner else inner) | declared

@@ -3,6 +3,7 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
+from pydantic import BaseModel
 from rest_framework import serializers
 
 from analysis.methods.catalogue import all_methods
@@ -30,9 +31,13 @@ def _plain(schema: Any, definitions: dict[str, Any]) -> Any:
     return {key: _plain(value, definitions) for key, value in schema.items() if key not in dropped}
 
 
+def schema_of(model: type[BaseModel]) -> dict[str, Any]:
+    schema = model.model_json_schema()
+    return dict(_plain(schema, schema.get("$defs", {})))
+
+
 def _options_schema() -> dict[str, Any]:
-    schemas = [method.options.model_json_schema() | {"title": method.name} for method in all_methods()]
-    return {"anyOf": [_plain(schema, schema.get("$defs", {})) for schema in schemas]}
+    return {"anyOf": [schema_of(method.options) | {"title": method.name} for method in all_methods()]}
 
 
 class OptionsField(serializers.DictField):

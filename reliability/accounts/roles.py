@@ -19,7 +19,7 @@ _RUN_THE_LAB = _write("labtests", "studyevent", "booking", "climatesample", "cli
 _DESIGN = _write(
     "labtests", "product", "chamber", "instrument", "quantity", "study", "failurecriterion", "group", "stage", "lamp"
 )
-_ANALYSE = _write("analysis", "analysisrun", "headline") | {"analysis.add_approval"}
+_ANALYSE = _write("analysis", "analysisrun", "headline", "plan") | {"analysis.add_approval", "analysis.add_simulation"}
 _DECIDE = frozenset({"analysis.change_approval"})
 _ADMINISTER = _write("accounts", "user") | {"accounts.view_user", "analysis.change_lab", "analysis.change_job"}
 

@@ -21,6 +21,7 @@ EXEMPT = {
     "analysis.RunInput": "A copy of traced records, addressed by its hash and never changed.",
     "analysis.Job": "An answer worked out from traced records, and kept only for a while.",
     "analysis.Judgement": "A cache for the dashboard, worked out from traced records.",
+    "analysis.PlanAnswer": "Worked out from a plan, which is traced.",
     "sessions.Session": "Who is signed in, which is no record of the lab.",
     "contenttypes.ContentType": "Django's list of models.",
     **dict.fromkeys(

@@ -1,0 +1,22 @@
+"""Data that the simulator made keeps its mark."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from analysis.plans.models import Simulation
+from labtests.models import Failure, MeasurementPoint, Study
+from labtests.models.study import Origin
+
+
+def has_data(study: Study) -> bool:
+    return any(model.objects.filter(lamp__study=study).exists() for model in (MeasurementPoint, Failure))
+
+
+def keep_mark(record: Study, old: Mapping[str, Any] | None, **kwargs: Any) -> None:
+    """Called within the write of a study, which a refusal undoes."""
+    unmarked = old and old.get("origin") == Origin.SIMULATED
+    if unmarked and Simulation.objects.filter(study=record).exists() and has_data(record):
+        cause = "The simulator made this study's data, so it stays marked as simulated."
+        raise ValidationError({"origin": f"{cause} For a real test, copy the study: a copy takes no data."})
