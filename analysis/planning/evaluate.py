@@ -1,13 +1,14 @@
 """What a planned test will be worth. docs/methods/planning.md gives the mathematics, and how well it holds."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from analysis.advice.boundary import RISK, boundary, normal_reach
 from analysis.engine.distributions import Floats
 from analysis.engine.planning.precision import Pivot, Precision, jointly
 from analysis.methods.cautions import PLAUSIBLE_ACTIVATION_EV
@@ -26,6 +27,8 @@ SOURCES = {
 # A life that is uncertain by a factor of e^10 is no estimate.
 MAX_SD_LOG = 10
 _MAX_LOG_H = 200
+# Standard errors beyond which SciPy's noncentral t has no reliable quantile.
+_MAX_REACH = 5.0
 # An obstacle to the claim is named from this chance, and an interval's shortfall of confidence from this size.
 _NOTABLE_CHANCE, _NOTABLE_SHORTFALL = 0.1, 0.05
 _SLOPE = np.array([0.0, 1.0, 0.0])
@@ -57,7 +60,7 @@ class _Quantity:
 
     def sides(self, *unseen: str) -> list[float]:
         """Down and up to the bounds, widened for these sources."""
-        return list(np.hypot(self.pivot.sides, special.ndtri((1 + self.confidence) / 2) * self.sd(*unseen)).tolist())
+        return list(np.hypot(self.pivot.sides, normal_reach(self.confidence) * self.sd(*unseen)).tolist())
 
 
 _UNSEEN = ("readout_error", "temperature")
@@ -109,7 +112,7 @@ def evaluate(values: PlanningValues, design: Design, target: Target) -> dict[str
     else:
         cautions.insert(0, no_estimate(expected))
         if target.claim_h:
-            chances = {"chance": 0.0, "chance_with_temperature": 0.0}
+            chances = dict.fromkeys(("chance", "chance_with_temperature", "chance_watched"), 0.0)
             result["claim"] = {"hours": target.claim_h, **chances, "obstacle": "This plan gives no life."}
     return result | {"warnings": [asdict(caution) for caution in cautions]}
 
@@ -170,21 +173,29 @@ def _activation_energy(slope: _Quantity) -> dict[str, Any]:
 
 
 def _claim(expected: Expectation, life: _Quantity, slope: _Quantity, centre: float, claim_h: float) -> dict[str, Any]:
-    """`chance` is with exact temperatures; the other with uncertain ones, and a run that is told how uncertain."""
+    """`chance` is for one look at the end, with exact temperatures.
+
+    `chance_with_temperature` is with uncertain ones, and a run that is told how uncertain. `chance_watched` is that
+    again, by the wider bound of a study that is looked at after every readout.
+    """
     margin, obstacles = centre - math.log(claim_h), withheld(expected, claim_h)
     heard = math.prod(1 - chance for chance, _ in obstacles)
 
-    def chance(sources: tuple[str, ...], widening: float) -> float:
-        reached = life.pivot.chance_above(margin - widening, life.sd(*sources[2:]))
+    def chance(life: _Quantity, sources: tuple[str, ...]) -> float:
+        widening = life.sides("temperature")[0] - life.sides()[0] if "temperature" in sources else 0
+        reached = life.pivot.chance_above(margin - widening, life.sd(*(name for name in sources if name in _UNSEEN)))
         if not expected.accelerated:
             return heard * reached
         covariance = sum(life.weights @ life.sources[name] @ _SLOPE for name in sources)
         correlation = covariance / max(life.sd(*sources) * slope.sd(*sources), 1e-24)
         return heard * jointly(reached, float(correlation), *_plausible(slope, sources))
 
+    reach = boundary(life.sides("temperature")[0] / normal_reach(life.confidence), min(RISK, (1 - life.confidence) / 2))
+    watched = replace(life, confidence=float(2 * special.ndtr(min(float(reach), _MAX_REACH)) - 1))
     chances = {
-        "chance": chance(_WITHOUT_TEMPERATURE, 0),
-        "chance_with_temperature": chance(tuple(SOURCES), life.sides("temperature")[0] - life.sides()[0]),
+        "chance": chance(life, _WITHOUT_TEMPERATURE),
+        "chance_with_temperature": chance(life, tuple(SOURCES)),
+        "chance_watched": chance(watched, tuple(SOURCES)),
     }
     if expected.accelerated:
         below, (low, high) = special.ndtr(_plausible(slope, tuple(SOURCES))), PLAUSIBLE_ACTIVATION_EV
@@ -210,9 +221,11 @@ def _notes(expected: Expectation, target: Target) -> list[str]:
     if expected.method != "life":
         notes.append("The default headline, auto, does not know the decay law, so expect its interval to be wider.")
     elif target.claim_h:
+        notes.append("A failure test speaks for a claim about light only if its failures have a mode such as L70.")
+    if target.claim_h:
         notes.append(
-            "The chance is that the interval's low end reaches the claim with no warning against it. The dashboard "
-            "judges claims about light only, so it gives no verdict on a failure test."
+            "The chance of showing the claim is for one look at the end. A study that is watched as it runs is judged "
+            "by a wider bound, so its chance is lower."
         )
     if expected.accelerated:
         notes.append("A run's interval leaves out temperature error unless it is given the temperature uncertainty.")

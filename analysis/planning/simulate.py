@@ -60,7 +60,9 @@ def simulate(values: PlanningValues, design: Design, seed: int, until_h: float |
         else:
             working = (used[:, done] < 1).sum(axis=1)
             times = {"last_ok": hours[working - 1], "failed_by": np.append(hours[done], np.nan)[working]}
-            tables.append(pd.DataFrame({"lamp": lamps, "group": name, **times}))
+            # Only a failure with such a mode speaks for a claim about light.
+            modes = np.where(working < done.sum(), f"L{100 * values.threshold:.6g}", "")
+            tables.append(pd.DataFrame({"lamp": lamps, "group": name, **times, "mode": modes}))
         lives_h |= dict(zip(lamps, lives.tolist(), strict=True))
         stages += [
             {"group": name, "duration_h": stage.duration_h, "ambient_c": stage.ambient_c, values.temperature: stated}

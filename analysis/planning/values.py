@@ -21,7 +21,7 @@ class PlanningValues(Options):
     kind: Literal["degradation", "failure"] = Field(
         "degradation",
         title="Kind of test",
-        description="Degradation follows each lamp's light towards the threshold. Failure counts dead lamps.",
+        description="Degradation follows each lamp's light towards the threshold. Failure only counts failed lamps.",
     )
     temperature: Literal["junction_c", "case_c", "ambient_c"] = Field(
         "junction_c", title="Temperature that ages the lamp", description="The temperatures below are of this kind."
