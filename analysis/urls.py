@@ -1,7 +1,21 @@
 from django.urls import path
 
+from analysis.plans import urls as plans
 from analysis.products import urls as products
-from analysis.views import calculator, compare, dashboard, jobs, lab, reports, runs, signoff, study, system, tm21
+from analysis.views import (
+    calculator,
+    compare,
+    dashboard,
+    demonstration,
+    jobs,
+    lab,
+    reports,
+    runs,
+    signoff,
+    study,
+    system,
+    tm21,
+)
 
 urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
@@ -27,5 +41,7 @@ urlpatterns = [
     path("approvals/", signoff.index, name="approval-list"),
     path("approvals/<int:pk>/decide/", signoff.decide, name="approval-decide"),
     path("approvals/<int:pk>/withdraw/", signoff.withdraw, name="approval-withdraw"),
+    path("plans/demonstration/", demonstration.calculator, name="demonstration"),
+    *plans.pages,
     *products.pages,
 ]

@@ -4,6 +4,7 @@ from rest_framework.routers import SimpleRouter
 from analysis.api.acceleration import AccelerationView, PresetsView
 from analysis.api.approvals import ApprovalViewSet
 from analysis.api.comparison import ComparisonView
+from analysis.api.demonstration import DemonstrationView
 from analysis.api.headline import HeadlineView, LifetimeView
 from analysis.api.jobs import JobViewSet
 from analysis.api.lab import LabView
@@ -13,6 +14,7 @@ from analysis.api.reports import RunReportView, StudyReportView
 from analysis.api.runs import RunViewSet
 from analysis.api.system import SystemView
 from analysis.api.tm21 import Tm21View
+from analysis.plans import urls as plans
 from analysis.products import urls as products
 
 router = SimpleRouter()
@@ -33,6 +35,8 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("runs/<int:pk>/report/", RunReportView.as_view(), name="api-run-report"),
     path("tm21/", Tm21View.as_view(), name="api-tm21"),
     path("lab/", LabView.as_view(), name="api-lab"),
+    path("demonstration/", DemonstrationView.as_view(), name="api-demonstration"),
+    *plans.api,
     *products.api,
     *router.urls,
 ]

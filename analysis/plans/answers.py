@@ -12,6 +12,7 @@ from analysis.jobs import queue
 from analysis.jobs.kinds import Kind, Progress
 from analysis.jobs.models import Job
 from analysis.planning.design import Design
+from analysis.planning.limits import Limits
 from analysis.planning.values import PlanningValues, Target
 from analysis.plans import chambers, wording
 from analysis.plans.models import Plan, PlanAnswer
@@ -94,16 +95,10 @@ def _keep(job: Job, found: dict[str, Any]) -> dict[str, Any]:
 
 
 def _search(job: Job, progress: Progress) -> dict[str, Any]:
-    from analysis.planning.limits import Limits
     from analysis.planning.search import find_plan
 
     asked = job.parameters
-    found = find_plan(
-        PlanningValues(**asked["values"]),
-        limits=Limits(**asked["limits"]),
-        target=Target(**asked["target"]),
-        progress=lambda done, step="Comparing designs": progress(done, step),
-    )
+    found = find_plan(PlanningValues(**asked["values"]), Target(**asked["target"]), Limits(**asked["limits"]), progress)
     progress(1, "Saving")
     return _keep(job, found)
 

@@ -9,6 +9,7 @@ from django.db.models import Max, Q
 from django.utils import timezone
 
 from analysis.planning.design import Design
+from analysis.planning.limits import ChamberSlot
 from labtests.models import Chamber
 
 Place = tuple[int, int]  # a group and one of its stages, from 0
@@ -34,15 +35,9 @@ def place(design: Design, ids: Sequence[int]) -> dict[Place, int]:
     for number, group in groups:
         taken = set()
         for order, stage in enumerate(group.stages):
-            fitting = [slot for slot in free if _holds(slot, stage.ambient_c, group.lamps)]
+            fitting = [slot for slot in free if ChamberSlot(**slot).takes(stage.ambient_c, group.lamps)]
             if slot := min(fitting, key=lambda slot: slot["id"] not in taken, default=None):
                 placed[number, order] = slot["id"]
                 taken.add(slot["id"])
         free = [slot for slot in free if slot["id"] not in taken]
     return placed
-
-
-def _holds(slot: dict[str, Any], ambient_c: float, lamps: int) -> bool:
-    low, high, capacity = slot["min_c"], slot["max_c"], slot["capacity"]
-    in_range = (low is None or low <= ambient_c) and (high is None or ambient_c <= high)
-    return in_range and (capacity is None or lamps <= capacity)

@@ -18,8 +18,11 @@ def sentence(evaluation: Mapping[str, Any]) -> str:
         return f"{test} cannot estimate the {life['name']} life with this design."
     wide = life["with_temperature"]
     interval = f"{significant(wide['lower_h'])} to {lifetime(wide['upper_h'])}"
-    shown = claim and f", and has a chance of {chance(claim['chance_with_temperature'])} of showing"
-    ending = f"{shown} the claim of {claim['hours']:,.8g} h" if claim else ""
+    ending = ""
+    if claim:
+        once, watched = chance(claim["chance_with_temperature"]), chance(claim["chance_watched"])
+        ending = f"; its chance of showing the claim of {claim['hours']:,.8g} h is {once}"
+        ending += "" if watched == once else f", or {watched} with a look after every readout"
     return (
         f"{test} should place a {life['name']} life of {lifetime(life['true_h'])} within {interval} "
         f"({percent(evaluation['confidence'])} interval){ending}."

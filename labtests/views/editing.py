@@ -15,7 +15,7 @@ from labtests.versions import held
 
 
 def may(request: HttpRequest, verb: str, model: type[Record]) -> bool:
-    return request.user.has_perm(f"labtests.{verb}_{model._meta.model_name}")
+    return request.user.has_perm(f"{model._meta.app_label}.{verb}_{model._meta.model_name}")
 
 
 def require(request: HttpRequest, verb: str, *models: type[Record]) -> None:

@@ -27,6 +27,7 @@ def serve(options: Namespace) -> None:
         import_string("analysis.demo.load_demo")()
         import_string("analysis.demo.load_simulated")()
         import_string("analysis.demo.load_simulated_packages")()
+        import_string("analysis.plans.example.load_example_plan")()
     else:
         sign_in = services.first_admin_lines(address)
     connections.close_all()

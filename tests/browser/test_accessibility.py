@@ -6,6 +6,8 @@ from django.conf import settings
 from django.urls import reverse
 from playwright.sync_api import expect
 
+from analysis.plans.example import load_example_plan
+from analysis.plans.studies import make_study
 from analysis.runs import repeats, signoff
 from analysis.runs.headline import set_headline
 from labtests import imports, records
@@ -63,6 +65,11 @@ PAGES = {
         "spectra-upload study",
         "run-create study",
         "run-compare run ?with={repeat}",
+        "plan-list",
+        "plan-create",
+        "plan-detail plan",
+        "demonstration",
+        "study-simulate planned",
         "product-list",
         "product-system product",
         "product-verdict product",
@@ -115,6 +122,8 @@ def lab(transactional_db, engineer):
         "change": Change.objects.get(reason="Misread"),
         "run": run,
         "repeat": repeat,
+        "plan": (plan := load_example_plan()),
+        "planned": make_study(plan, by=engineer),
     }
     return {name: row.pk for name, row in rows.items()} | {"pause": "pause"}
 

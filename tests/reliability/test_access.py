@@ -15,6 +15,7 @@ from django.utils import timezone
 from drf_spectacular.generators import SchemaGenerator
 
 from analysis.jobs.models import Job
+from analysis.plans.example import load_example_plan
 from analysis.runs.headline import set_headline
 from labtests import imports
 from labtests.models import Change, MeasurementPoint, Quantity, Spectrum, Stage
@@ -111,6 +112,8 @@ def lab_records(study, api, engineer):
     ids["run"] = study.runs.get(state="succeeded").pk
     ids["approval"] = add("approvals", run=ids["run"])
     ids["job"] = Job.objects.create(kind="report-pdf", key="k", requested_by=engineer, expires_at=now).pk
+    ids["plan"] = load_example_plan().pk
+    ids["simulation"] = add("simulations", study=add(f"plans/{ids['plan']}/study"), until_h=168, on_copy=False)
     ids["feed_key"] = feed.issue_key(engineer)
     return ids | {"user": engineer.pk, "account_change": Change.objects.first().pk}
 
