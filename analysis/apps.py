@@ -15,6 +15,7 @@ class AnalysisConfig(AppConfig):
             import_module(f"analysis.{package}.models")
 
     def ready(self) -> None:
+        from analysis.advice import studies as watched
         from analysis.jobs import kinds
         from analysis.plans.answers import CHECK, SEARCH
         from analysis.plans.marks import keep_mark
@@ -28,6 +29,7 @@ class AnalysisConfig(AppConfig):
         from analysis.runs.waiting import waiting_for_approval
         from labtests.models import Product, Study
         from labtests.models.booking import Booking
+        from labtests.models.event import StudyEvent
         from labtests.today import items
 
         study_changed.connect(refresh_headline)
@@ -36,6 +38,9 @@ class AnalysisConfig(AppConfig):
         record_written.connect(judgements.after_write, sender=Study)
         record_written.connect(keep_mark, sender=Study)
         post_migrate.connect(judgements.after_migration, sender=self)
+        record_written.connect(watched.after_write, sender=Study)
+        record_written.connect(watched.after_event, sender=StudyEvent)
+        post_migrate.connect(watched.after_migration, sender=self)
         study_copied.connect(copy_headline)
         items.register(waiting_for_approval)
-        kinds.register(PDF, WHAT_IF, REPLAY, CATCH_UP, SEARCH, CHECK)
+        kinds.register(PDF, WHAT_IF, REPLAY, CATCH_UP, SEARCH, CHECK, watched.CATCH_UP)
