@@ -1,19 +1,26 @@
 """One line a product: its claim, the best evidence on it, and the verdict."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import Case, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
 
+from analysis.advice.rule import Advice, advise
 from analysis.models import PENDING, AnalysisRun, Approval
 from analysis.runs.signoff import approvals, latest_approved, runs_that_are
-from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge
+from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge, judge_sequentially
 from labtests.models import Lamp, Product, Study
 from labtests.models.study import Origin, Status
 
 NO_CLAIM = "no-claim"
 MAX_WORDS = 20
+
+
+def is_under_way(study: Study) -> bool:
+    """A simulated study fills with readings without being started."""
+    return study.status == Status.RUNNING or (study.status == Status.PLANNED and study.origin == Origin.SIMULATED)
 
 
 @dataclass(frozen=True)
@@ -74,18 +81,40 @@ class Line:
     @property
     def verdict(self) -> Verdict | None:
         """None where nothing is claimed."""
-        if self.product is None or self.product.claim_hours is None:
+        if (claim := self._claim) is None:
             return None
         if self.study is None and self.mixed:
             return Verdict(Outcome.NOT_YET_SHOWN, "Some lamps are of this product, but no current study names it.")
         if self.study is None:
             return Verdict(Outcome.NOT_YET_SHOWN, "No study tests this product.")
-        claim = Claim(self.product.claim_hours, self.product.claim_maintenance_pct, self.product.claim_failed_pct)
-        verdict = judge(claim, self.digest, self.study.use)
+        verdict = (judge_sequentially if self.sequential else judge)(claim, self.digest, self.study.use)
         if self.study.subsystem and verdict.outcome == Outcome.SUPPORTED:  # one part can fail a product, not pass it
             reason = f"The claim holds for the {self.study.subsystem} alone, and the system view adds the other parts."
             verdict = Verdict(Outcome.NOT_YET_SHOWN, reason)
         return verdict.on(self._basis) if self._basis and self.life else verdict
+
+    @property
+    def sequential(self) -> bool:
+        """Whether the verdict allows for a look after every readout."""
+        return "sequential" in self.digest or (self.study is not None and is_under_way(self.study))
+
+    @cached_property
+    def advice(self) -> Advice | None:
+        """None unless there is a claim, and a test of it that can still go on."""
+        claim, verdict = self._claim, self.verdict
+        if not (claim and verdict and self.study and self.run and self.sequential) or self.study.is_closed:
+            return None
+        advice = advise(claim, self.digest, self.study.use, verdict)
+        notes = [f"This rests on {self._basis}."] if self._basis else []
+        if self.study.subsystem and advice.chance is not None:
+            notes.append(f"Support would hold for the {self.study.subsystem} alone.")
+        return replace(advice, reason=" ".join([advice.reason, *notes]))
+
+    @property
+    def _claim(self) -> Claim | None:
+        if self.product is None or self.product.claim_hours is None:
+            return None
+        return Claim(self.product.claim_hours, self.product.claim_maintenance_pct, self.product.claim_failed_pct)
 
     @property
     def simulated(self) -> bool:

@@ -1,6 +1,6 @@
 """Whether a result bears out a life claim. The interval decides, never the point estimate alone."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -82,14 +82,14 @@ def as_claimed(digest: Mapping[str, Any], maintenance_pct: int) -> dict[str, Any
 def judge(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> Verdict:
     """The verdict of a run's digest on `claim`, for a study whose use condition is `use`."""
     digest = as_claimed(digest, claim.maintenance_pct)
-    if obstacle := _obstacle(claim, digest, use):
+    if obstacle := obstacle_to(claim, digest, use):
         return Verdict(Outcome.NOT_YET_SHOWN, obstacle)
     lower, upper = _bounds(claim, digest["life"])
     claimed = f"the claimed {claim.hours:,.0f} h"
     if lower is None and upper is None:
         return Verdict(Outcome.NOT_YET_SHOWN, f"The estimate has no interval to hold against {claimed}.")
     if lower is not None and lower >= claim.hours:
-        if _projected_too_far(claim, digest):
+        if projected_too_far(claim, digest):
             reason = f"The interval reaches {claimed}, but that is over {MAX_PROJECTION} times the hours tested so far."
             return Verdict(Outcome.NOT_YET_SHOWN, reason)
         return _beside_other_limits(claim, digest, f"Even the interval's low end, {lifetime(lower)}, reaches {claimed}")
@@ -98,9 +98,42 @@ def judge(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> 
     return Verdict(Outcome.NOT_YET_SHOWN, f"The data allows a life both shorter and longer than {claimed}.")
 
 
-def _projected_too_far(claim: Claim, digest: Mapping[str, Any]) -> bool:
+def with_repeated_looks(digest: Mapping[str, Any]) -> dict[str, Any]:
+    """`digest` with the bounds that hold however often one looks."""
+    return {**digest, **digest["sequential"]["replaces"]}
+
+
+def judge_sequentially(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> Verdict:
+    """`judge` for a study that is looked at while it runs, and might be stopped as soon as the verdict suits."""
+    if "sequential" not in digest:
+        if (once := judge(claim, digest, use)).outcome == Outcome.NOT_YET_SHOWN:
+            return once
+        return Verdict(Outcome.NOT_YET_SHOWN, "This result has no interval for repeated looks yet.")
+    strict = with_repeated_looks(digest)
+    verdict = judge(claim, strict, use)
+    if obstacle_to(claim, own := as_claimed(strict, claim.maintenance_pct), use):
+        return verdict
+    lower, upper = (lifetime(end) if end else "open" for end in _bounds(claim, own["life"]))
+    note = f"The interval ({lower} to {upper}) is widened to allow for a look after every readout"
+    if strict["criterion"] != digest["criterion"]:
+        note += f", and counts the failures recorded as {strict['criterion']} with all others"
+    return Verdict(verdict.outcome, f"{verdict.reason} {note}.")
+
+
+def warnings_on(digest: Mapping[str, Any]) -> list[str]:
+    """The codes of the whole result, and of the limit that it is judged by."""
+    return [*digest["warnings"], *_own_limit(digest).get("warnings", [])]
+
+
+def deaths_withhold(claim: Claim, digest: Mapping[str, Any]) -> bool:
+    """Whether lamps died outright, and the life to fading or death is not shown to reach the claim."""
+    with_outright = _own_limit(digest).get("life_with_outright")
+    return bool(with_outright) and (_bounds(claim, with_outright or {})[0] or 0) < claim.hours
+
+
+def projected_too_far(claim: Claim, digest: Mapping[str, Any]) -> bool:
     """Lamps that have hardly faded show a long life only as far as a test of their length can see."""
-    hardly_faded = "time-extrapolation" in [*digest["warnings"], *_own_limit(digest).get("warnings", [])]
+    hardly_faded = "time-extrapolation" in warnings_on(digest)
     return hardly_faded and claim.hours > MAX_PROJECTION * (digest.get("tested_h") or 0)
 
 
@@ -118,8 +151,8 @@ def _beside_other_limits(claim: Claim, digest: Mapping[str, Any], reason: str) -
         return (_bounds(claim, life)[0] or 0) >= claim.hours
 
     limits = digest.get("limits", [])
-    if with_outright := _own_limit(digest).get("life_with_outright"):
-        if not reaches(with_outright):
+    if _own_limit(digest).get("life_with_outright"):
+        if deaths_withhold(claim, digest):
             reason = "The lamps that keep working hold their light that long, but too many may die outright first."
             return Verdict(Outcome.NOT_YET_SHOWN, reason)
         reason += ", also with the lamps that died outright counted in"
@@ -132,7 +165,10 @@ def _own_limit(digest: Mapping[str, Any]) -> Mapping[str, Any]:
     return next((limit for limit in digest.get("limits", []) if limit["label"] == digest["criterion"]), {})
 
 
-def _obstacle(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float]) -> str | None:
+def obstacle_to(
+    claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float], ignoring: Collection[str] = ()
+) -> str | None:
+    """Why the interval cannot be held against the claim at all."""
     if figure := WITHOUT_INTERVAL.get(digest.get("method", "")):
         return f"{figure} has no interval, so it cannot settle the claim by itself."
     if not digest.get("life") or "no-lifetime" in digest["warnings"]:
@@ -147,6 +183,5 @@ def _obstacle(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float])
     if digest["criterion"] != f"L{claim.maintenance_pct}":
         about = " or ".join(limit["label"] for limit in digest.get("limits", [])) or digest["criterion"] or "failures"
         return f"The claim is about L{claim.maintenance_pct}, the estimate about {about}."
-    codes = [*digest["warnings"], *_own_limit(digest).get("warnings", [])]
-    doubt = next((DOUBTS[code] for code in codes if code in DOUBTS), None)
+    doubt = next((DOUBTS[code] for code in warnings_on(digest) if code in DOUBTS and code not in ignoring), None)
     return doubt and f"The estimate cannot settle the claim, because {doubt}."

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
+from analysis.api.advice import AdviceSerializer
 from analysis.api.headline import VerdictSerializer
 from analysis.api.schemas import EstimateSerializer
 from analysis.dashboard import Filters, keys, lines, product_lines
@@ -52,6 +53,7 @@ class SourceSerializer(serializers.Serializer):
 class DashboardLineSerializer(SourceSerializer):
     name = serializers.CharField()
     verdict = VerdictSerializer(allow_null=True, help_text="Null where nothing is claimed.")
+    advice = AdviceSerializer(allow_null=True, help_text="While a test of a claim is running.")
     life = EstimateSerializer(allow_null=True, help_text="LumenLab's own estimate.")
     standard = StandardFigureSerializer(allow_null=True, help_text="The standard's capped figure.")
     status = serializers.CharField(source="study.status", allow_null=True)

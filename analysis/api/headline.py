@@ -7,6 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from analysis.api.advice import AdviceSerializer
 from analysis.api.approvals import ApprovalSerializer, SignOffField
 from analysis.api.schemas import OptionsField, ResultSerializer
 from analysis.dashboard import Line
@@ -37,6 +38,7 @@ class LifetimeSerializer(ResultSerializer):
     stale = serializers.BooleanField(help_text="The study has changed, and a newer result is on its way.")
     error = serializers.CharField(allow_null=True, help_text="Why there is no result.")
     verdict = VerdictSerializer(allow_null=True, help_text="On the claim of the study's product, if it has one.")
+    advice = AdviceSerializer(allow_null=True, help_text="While a test of a claim is running.")
     sign_off = SignOffField()
     approved = ApprovalSerializer(allow_null=True, help_text="The study's latest approved result, of whichever run.")
 
@@ -55,7 +57,7 @@ class LifetimeView(APIView):
         study = get_object_or_404(Study, pk=pk)
         standing = standing_of(study)
         run = standing.ended or standing.coming
-        verdict = Line(study.product, study, standing.ended).verdict
+        line = Line(study.product, study, standing.ended)
         approved = latest_approved().filter(study=study).first()
         return Response(
             {
@@ -65,7 +67,8 @@ class LifetimeView(APIView):
                 "state": run and run.state,
                 "stale": standing.stale,
                 "error": (run.error or None) if run else NO_DATA,
-                "verdict": verdict and VerdictSerializer(verdict).data,
+                "verdict": line.verdict and VerdictSerializer(line.verdict).data,
+                "advice": line.advice and AdviceSerializer(line.advice).data,
                 "sign_off": run and run.sign_off,
                 "approved": approved and ApprovalSerializer(approved).data,
                 **((run and run.result) or dict.fromkeys(ResultSerializer().fields)),

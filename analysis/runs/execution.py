@@ -7,6 +7,8 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from analysis.advice.evidence import sequential_block
+from analysis.advice.studies import catch_up, is_watched
 from analysis.attempts import Hold, claim
 from analysis.methods.catalogue import get_method
 from analysis.models import AnalysisRun, Fault, RunInput, State
@@ -22,6 +24,7 @@ from analysis.runs.standard import standard_figure
 from analysis.runs.trail import trace_ending
 from labtests import records
 from labtests.export import dataset_of
+from labtests.models import Study
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
@@ -43,6 +46,7 @@ class Attempt(Hold):
             trace_ending(self.run, state, None, fields.get("error", ""))
             if self.run.is_headline:
                 publish(self.run)
+                catch_up(Study.objects.get(pk=self.run.study_id))  # it may have been started during the run
 
 
 def execute(run_id: int) -> None:
@@ -71,6 +75,7 @@ def _analyse(attempt: Attempt) -> None:
         criteria = list(study.criteria.select_related("quantity"))
         dataset = dataset_of(study)
         of_the_lab = lab_cautions(study, dataset)
+        watched = is_watched(study)
     digest = digest_of_data(dataset)
     if run.is_headline:
         digest["standard"] = standard_figure(dataset, study.use, criteria)
@@ -86,6 +91,10 @@ def _analyse(attempt: Attempt) -> None:
         attempt.write(options=used, preview=preview(dataset, used))
         raise
     stored = replace(result, warnings=[*of_the_claim, *planned.cautions, *of_the_lab, *result.warnings]).to_dict()
+    if watched:
+        digest["sequential"] = sequential_block(
+            planned.method, dataset, used, stored, lambda *_: attempt.report(0.95, "Allowing for repeated looks")
+        )
     attempt.end(State.SUCCEEDED, options=used, progress=1, result=stored, digest=digest | digest_of_result(stored))
 
 
@@ -103,4 +112,6 @@ def _repeat(attempt: Attempt, original: AnalysisRun) -> None:
         attempt.write(preview=original.preview)
         raise
     stored = replace(result, warnings=[*carried_cautions(original, result.warnings), *result.warnings]).to_dict()
+    if "sequential" in original.digest:
+        digest["sequential"] = original.digest["sequential"]
     attempt.end(State.SUCCEEDED, progress=1, result=stored, digest=digest | digest_of_result(stored))

@@ -12,6 +12,7 @@ from analysis.methods.display import stress_values
 from analysis.methods.standard_rules import RuleError
 from analysis.methods.tm21.options import Tm21Options
 from analysis.models import AnalysisRun, RunInput
+from labtests import records
 from labtests.models import FailureCriterion
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
@@ -60,7 +61,8 @@ def _catch_up(job: Job, progress: Progress) -> dict[str, Any]:
     run = row.select_related("study").defer("result", "preview").get()
     dataset = Dataset.from_json(RunInput.objects.get(runs=run).text)
     figure = standard_figure(dataset, run.study.use, run.study.criteria.select_related("quantity"))
-    row.update(digest=run.digest | {"standard": figure})
+    with records.locked(run.study):  # another job may have added to the digest meanwhile
+        row.update(digest=row.values_list("digest", flat=True).get() | {"standard": figure})
     return figure
 
 

@@ -57,7 +57,8 @@ def dashboard(request: HttpRequest) -> HttpResponse:
 def fingerprint(shown: Sequence[Line], *more: object) -> str:
     """Changes when a page that shows these lines is out of date."""
     states = [
-        (line.run and (line.run.pk, line.run.sign_off), line.stale, line.verdict, line.standard) for line in shown
+        (line.run and (line.run.pk, line.run.sign_off), line.stale, line.verdict, line.standard, line.sequential)
+        for line in shown
     ]
     approved = [line.approval and line.approval.pk for line in shown]
     return hashlib.sha256(repr((states, approved, more)).encode()).hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""When a running test has settled its claim, and what would settle it. Only `studies` knows Django."""
