@@ -1,6 +1,6 @@
 """Whether claim-check's chance of passing comes true as often as it says, on simulated ENERGY STAR tests.
 
-python benchmarks/claim_chance.py [TESTS]
+python benchmarks/claim_chance.py [TESTS [SEED]]
 """
 
 import sys
@@ -44,8 +44,8 @@ def findings(table: pd.DataFrame) -> dict[str, dict]:
     return {"all": check} | {each["name"]: each for each in check["criteria"]}
 
 
-def main(tests: int) -> None:
-    rng, rows = np.random.default_rng(1), []
+def main(tests: int = 400, seed: int = 2) -> None:
+    rng, rows = np.random.default_rng(seed), []
     for _ in range(tests):
         table, stop_h = simulated(rng), rng.choice([2000, 3000, 4000, 5000])
         early, final = findings(table[table["hours"] <= stop_h]), findings(table)
@@ -63,4 +63,4 @@ def main(tests: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 400)
+    main(*map(int, sys.argv[1:]))

@@ -42,7 +42,7 @@ def weigh_laws(panel: Panel, report: Callable[[float], None] = lambda done: None
     """The laws that the readings allow, the weightiest first."""
     models = [model for law in laws_for(panel.sign) if (model := Model(law, panel)).possible]
     laws = [model.law for model in models if model.freedom > 0] or [model.law for model in models]
-    cuts = [cut for cut in _earlier(panel) if all(Model(law, cut).possible for law in laws)]
+    cuts = [cut for cut in earlier_panels(panel) if all(Model(law, cut).possible for law in laws)]
     fits, scores = [], []
     for done, law in enumerate(laws):
         report(done / len(laws))
@@ -54,7 +54,8 @@ def weigh_laws(panel: Panel, report: Callable[[float], None] = lambda done: None
     return sorted(found, key=lambda each: (-each.weight, np.nan_to_num(each.error)))
 
 
-def _earlier(panel: Panel) -> list[Panel]:
+def earlier_panels(panel: Panel) -> list[Panel]:
+    """The readings as they stood at each of `CUTS`."""
     least_h = panel.hours[panel.last[0], np.minimum(panel.last[1], LEAST_READOUTS)]
     cuts = (panel.until(np.maximum(share * panel.duration_h * (1 + 1e-9), least_h)) for share in CUTS)
     return list({int(cut.read.sum()): cut for cut in cuts if cut.read.sum() < panel.read.sum()}.values())

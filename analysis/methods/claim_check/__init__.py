@@ -13,7 +13,7 @@ METHOD = Method(
         "The lamps ran at the standard's own conditions, without acceleration.",
         "Each product in each group is a sample of its own. Withdrawn lamps are not part of it.",
         "For a chance: the lamps go on along the paths that best forecast their readings so far. Decay that speeds up "
-        "later is not foreseen, and in simulated tests the chance leant towards optimism.",
+        "later is foreseen only as far as it has begun to.",
         "For a chance: lamps die at a constant rate, and death, flux and colour are independent.",
     ),
     options=ClaimOptions,

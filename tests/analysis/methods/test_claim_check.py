@@ -134,6 +134,13 @@ def test_chance_follows_the_trend_is_seeded_and_is_never_certain():
     assert tables_for(stored)[0].rows[1][1:6:4] == ["98.50 % so far", "99 % or more"]
 
 
+def test_three_tidy_readouts_do_not_make_a_narrow_pass_near_certain():
+    """No forecast has been tried yet, and decay a quarter faster from here on would fail."""
+    table = lamps(0.93, range(0, 6001, 500)).query("hours <= 1500")
+    noisy = table.assign(flux_lm=table["flux_lm"] + np.random.default_rng(0).normal(0, 0.02, len(table)))
+    assert 0.6 < check(noisy)["maintenance"]["chance"] < 0.9
+
+
 def test_chance_of_survival_before_any_readout_is_the_priors():
     rates = stats.gamma(0.5, scale=-np.log(0.95) / 0.5)
     expected = rates.expect(lambda rate: stats.binom.cdf(1, 10, -np.expm1(-rate)))
