@@ -19,6 +19,10 @@ from labtests.tables.errors import DataError
 
 # A stress other than temperature may wander by this share and still be one level.
 SAME_LEVEL = 0.05
+# LM-80 holds the case temperature and the current. Where those are on record, these only follow from them.
+_FOLLOWS = {"ambient_c": "case_c", "junction_c": "case_c", "capacitor_c": "case_c", "voltage_v": "current_ma"}
+# Nor does it hold the humidity, which has only to stay below this.
+_DRY_PCT = 65
 
 
 @dataclass(frozen=True)
@@ -149,6 +153,7 @@ def _stresses(stages: pd.DataFrame, duration_h: float) -> tuple[dict[str, float]
         if name in begun and len(levels := begun[name].dropna()):
             stresses[name] = round(float(levels.mean()), 6)
             allowed = LEVELS.value["temperature_k"] if name in TEMPERATURES else SAME_LEVEL * stresses[name]
-            if round(levels.max() - levels.min(), 6) > allowed:
+            is_dry = name == "rh_pct" and levels.max() <= _DRY_PCT
+            if round(levels.max() - levels.min(), 6) > allowed and not is_dry:
                 changing.append(name)
-    return stresses, changing
+    return stresses, [name for name in changing if _FOLLOWS.get(name) not in stresses]

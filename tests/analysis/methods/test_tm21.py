@@ -170,6 +170,15 @@ def test_one_broken_condition_is_named_and_costs_only_what_needs_it():
     assert broken_rule(table, use={"case_c": 70}) == "units"
 
 
+def test_only_the_stresses_that_lm80_holds_must_be_steady():
+    logged = averages().assign(
+        ambient_c=[83, 82, 84.5, 83, 81, 83], rh_pct=[20, 35, 18, 22, 40, 20], voltage_v=np.linspace(3, 3.3, 6)
+    )
+    assert first(logged)["alpha"] == pytest.approx(3e-6)
+    for table in (logged.drop(columns="case_c"), logged.drop(columns="current_ma"), logged.replace({40: 85})):
+        assert broken_rule(table) == "constant-stress"
+
+
 def test_changing_stress_is_refused():
     assert broken_rule(averages().assign(case_c=[85, 85, 85, 105, 105, 105])) == "constant-stress"
     assert first(averages().assign(case_c=[85, 85, 85, 86, 86, 86]))["case_c"] == 85.5
