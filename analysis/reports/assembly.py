@@ -9,7 +9,7 @@ from analysis.reports.content import Facts, Letterhead, Report, Text
 from analysis.runs.headline import standing_of
 from analysis.runs.signoff import IN_FORCE, approvals
 from labtests.models import Study
-from labtests.models.study import Origin
+from labtests.models.study import Origin, Status
 
 NO_RESULT = "no-result"
 _MARKS: dict[str, list[str]] = {
@@ -62,7 +62,7 @@ def _report(basis: Basis, letterhead: Letterhead) -> Report:
             ("Product", str(study.product or "")),
             ("Part tested", study.subsystem),
             ("Analysis", findings.title_of(run)),
-            ("Test status", study.get_status_display()),
+            ("Test status", _status(basis)),
         ],
     )
     sections = [
@@ -90,3 +90,10 @@ def _report(basis: Basis, letterhead: Letterhead) -> Report:
         notices=notices,
         sections=[section for section in sections if section.blocks],
     )
+
+
+def _status(basis: Basis) -> str:
+    """A study that was imported whole is never started, and its report must not say that the test is yet to come."""
+    study = basis.study
+    has_result = bool(basis.run and basis.run.result)
+    return "" if has_result and study.status == Status.PLANNED else study.get_status_display()

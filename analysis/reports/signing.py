@@ -45,7 +45,7 @@ def approval(basis: Basis) -> Section:
             ("Ended", local(run.finished_at)),
             ("Repeat of", f"Run {run.repeat_of_id}{outcome}" if run.repeat_of_id else None),
             ("Input SHA-256", run.input_id),
-            ("Seed", "None" if run.seed is None else str(run.seed)),
+            ("Seed", "Not used" if run.seed is None else str(run.seed)),
             ("Analysed with", run.software_version and f"LumenLab {run.software_version}"),
         ]
     facts.append(("Report made with", f"LumenLab {version('lumenlab')}"))

@@ -130,3 +130,10 @@ def test_lm80_report_shows_the_labs_printed_figures(db, outside):
     assert {row["Status"] for row in table(report, "Rules applied")} == {"Checked", "Unchecked"}
     book = CalamineWorkbook.from_filelike(io.BytesIO(to_xlsx(report)))
     assert any(1.003 in row and "L70(10k) > 60,000 h" in row for row in book.get_sheet_by_name("Summary").to_python())
+
+
+def test_a_test_with_a_result_is_not_called_planned(analysed):
+    for status, shown in (("planned", ""), ("running", "Running")):
+        Study.objects.filter(pk=analysed.pk).update(status=status)
+        analysed.refresh_from_db()
+        assert dict(report_of_study(analysed, LAB).identity.pairs)["Test status"] == shown
