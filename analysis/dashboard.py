@@ -10,7 +10,7 @@ from django.db.models import Case, Exists, F, OuterRef, Prefetch, Q, QuerySet, S
 from analysis.advice.rule import Advice, advise
 from analysis.models import PENDING, AnalysisRun, Approval
 from analysis.runs.signoff import approvals, latest_approved, runs_that_are
-from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge, judge_sequentially
+from analysis.verdict import Claim, Outcome, Verdict, as_claimed, judge, judge_sequentially, with_repeated_looks
 from labtests.models import Lamp, Product, Study
 from labtests.models.study import Origin, Status
 
@@ -65,6 +65,15 @@ class Line:
     @property
     def life(self) -> dict[str, float | None] | None:
         return self.digest.get("life", {}).get(self.life_name)
+
+    @property
+    def judged_life(self) -> dict[str, float | None] | None:
+        """`life`, with the interval that the verdict goes by."""
+        if not (self.life and self.run and self.product and "sequential" in self.digest):
+            return self.life
+        return as_claimed(with_repeated_looks(self.run.digest), self.product.claim_maintenance_pct)["life"][
+            self.life_name
+        ]
 
     @property
     def claim_is_comparable(self) -> bool:

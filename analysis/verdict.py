@@ -113,8 +113,9 @@ def judge_sequentially(claim: Claim, digest: Mapping[str, Any], use: Mapping[str
     verdict = judge(claim, strict, use)
     if obstacle_to(claim, own := as_claimed(strict, claim.maintenance_pct), use):
         return verdict
-    lower, upper = (lifetime(end) if end else "open" for end in _bounds(claim, own["life"]))
-    note = f"The interval ({lower} to {upper}) is widened to allow for a look after every readout"
+    ends = zip(("from", "up to"), _bounds(claim, own["life"]), strict=True)
+    span = " ".join(f"{word} {lifetime(end)}" for word, end in ends if end) or "without end"
+    note = f"Widened to allow for a look after every readout, the interval runs {span}"
     if strict["criterion"] != digest["criterion"]:
         note += f", and counts the failures recorded as {strict['criterion']} with all others"
     return Verdict(verdict.outcome, f"{verdict.reason} {note}.")

@@ -44,6 +44,7 @@ def comparison_chart(products: Sequence[Compared]) -> Chart:
         height=110 + 38 * len(rows),
     )
     caption = (
-        "A claim is supported when its mark lies left of the whole interval. Each life is at its study's use condition."
+        "A claim is supported when its mark lies left of the whole interval, which is widened where a study was looked "
+        "at while it ran. Each life is at its study's use condition."
     )
     return Chart("comparison", "Products compared", caption, figure)

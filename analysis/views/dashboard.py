@@ -74,4 +74,4 @@ def _compared(line: Line) -> Compared:
     marks += ["simulated"] * line.simulated
     name = " · ".join([shorten(line.name, 30, placeholder="…") if marks else line.name, *marks, line.life_label])
     claim_hours = line.product.claim_hours if line.product and line.claim_is_comparable else None
-    return Compared(name, line.life or {}, claim_hours)
+    return Compared(name, line.judged_life or {}, claim_hours)

@@ -38,6 +38,7 @@ def test_starting_a_study_brings_the_stricter_verdict_and_completing_it_keeps_th
     assert (line["verdict"], line["advice"]) == (running["verdict"], running["advice"])
     assert running["advice"]["title"] in client.get("/").text
     assert running["advice"]["reason"] in client.get(f"/studies/{study.pk}/").text
+    assert lines()[0].judged_life["lower"] < line["claim_hours"] < line["life"]["lower"]
     assert not keys(Filters(verdict="supported"))
 
     log_event(study, "completed", by=None)
