@@ -214,6 +214,12 @@ def _warnings(chosen: Scored | None, checks: dict[Scored, dict[str, Any]], limit
             "not known to be exponential, prefer constant temperatures."
         )
         yield {"code": "rests-on-decay-law", "message": message}
+    if (claim := chosen.evaluation["claim"]) and chosen.evaluation["method"] != "life":
+        message = (
+            f"The chance of showing the claim is for one look, at the end. The dashboard allows for a look after "
+            f"every readout, and by its wider bound the chance is {100 * claim['chance_watched']:.0f} %."
+        )
+        yield {"code": "watched-study", "message": message}
     if len(chosen.candidate.ambients_c) == 2:
         message = "Two temperatures cannot check the Arrhenius law. For a new kind of lamp, prefer three."
         yield {"code": "two-temperatures", "message": message}

@@ -38,7 +38,7 @@ def report(plan: Scored, space: Space, target: Target) -> dict[str, Any]:
         "start_h": bookings[0]["start_h"],
         "precision": plan.precision,
         "chance": plan.chance,
-        "chance_watched": evaluation["claim"] and evaluation["claim"].get("chance_watched"),
+        "chance_watched": evaluation["claim"] and evaluation["claim"]["chance_watched"],
         **{name: evaluation["cost"][name] for name in ("chamber_hours", "readings", "lamps", "duration_h")},
         "sources": [{"label": SOURCES[name], "share": share} for name, share in shares if share > 0],
         "dominant": SOURCES[evaluation["dominant"]],

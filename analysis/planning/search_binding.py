@@ -38,11 +38,17 @@ def binding(limit: str, label: str, message: str, value: Any = None, needed: Any
 
 def ways_out(judge: Judge, limits: Limits) -> list[Way]:
     """The smallest change first. Heat comes last, since it is a limit of the lamp and not of the lab."""
+    if _claim_is_false(judge, limits):
+        return []
     furthest = _furthest(limits)
     ways = [way for name, far in furthest.items() if (way := _move(judge, limits, name, far))]
     if limits.chambers and (way := _other_chambers(judge, limits)):
         ways.append(way)
     return sorted(ways, key=lambda way: way.stretch) or _together(judge, limits, furthest)
+
+
+def _claim_is_false(judge: Judge, limits: Limits) -> bool:
+    return bool(limits.wanted_chance) and judge.values.life_h(judge.target.share_failed) <= (judge.target.claim_h or 0)
 
 
 def _furthest(limits: Limits) -> dict[str, float]:
@@ -147,7 +153,7 @@ def dead_ends(judge: Judge, limits: Limits, best: Scored | None) -> Iterator[dic
     """What stands in the way when no limit can be moved far enough."""
     values, target = judge.values, judge.target
     life_h = values.life_h(target.share_failed)
-    if limits.wanted_chance and target.claim_h and life_h <= target.claim_h:
+    if _claim_is_false(judge, limits):
         message = f"By the planning values {target.life} is {life_h:,.0f} h, not above the claim. No test will show it."
         yield binding("claim_h", "Claim", message, target.claim_h)
     elif best and best.evaluation["dominant"] == "temperature":

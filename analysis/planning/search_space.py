@@ -38,6 +38,16 @@ class Candidate:
     def stepped(self) -> bool:
         return self.family.startswith("step")
 
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        """Each group's periods."""
+        return (sum(self.periods),) if self.stepped else self.periods
+
+    def readings(self, every: int) -> int:
+        """With a readout after every so many periods, at 0 h, and at the end of each stage."""
+        extra = 1 + (self.stepped and self.periods[0 if self.family == "step-up" else -1] % every > 0)
+        return sum(n * (extra + math.ceil(k / every)) for n, k in zip(self.lamps, self.lengths, strict=True))
+
     def shortened(self, most: int) -> "Candidate":
         """With at most so many periods in all, shared out as before as far as the fewest readouts allow."""
         spare, room = (total - MIN_READOUTS * len(self.periods) for total in (sum(self.periods), most))
@@ -108,7 +118,6 @@ class Space:
 
     def _sensible(self, plan: Candidate) -> bool:
         cool, hot = plan.ambients_c[0], plan.ambients_c[-1]
-        periods = sum(plan.periods) if plan.stepped else max(plan.periods)
         # A middle level is there to check the Arrhenius line, which it cannot do from beside either end.
         gap_k = max(MIN_GAP_K, (hot - cool) / 3)
         return (
@@ -118,17 +127,13 @@ class Space:
             and min(plan.lamps) >= MIN_LAMPS
             and sum(plan.lamps) <= self.limits.lamps
             and min(plan.periods) >= MIN_READOUTS
-            and periods * self.limits.min_readout_interval_h <= self.limits.deadline_h
+            and max(plan.lengths) * self.limits.min_readout_interval_h <= self.limits.deadline_h
         )
 
     def _every(self, plan: Candidate) -> int | None:
         """The fewest periods between readouts that keep to the budget of readings."""
-        lengths = [sum(plan.periods)] if plan.stepped else plan.periods
-        first_stage = plan.periods[0 if plan.family == "step-up" else -1]
-        for every in range(math.ceil(max(lengths) / (MAX_READOUTS - 1)), min(plan.periods) // MIN_READOUTS + 1):
-            extra = 1 + (plan.stepped and first_stage % every > 0)
-            readings = sum(n * (extra + math.ceil(k / every)) for n, k in zip(plan.lamps, lengths, strict=True))
-            if readings <= (self.limits.max_readings or MAX_READINGS):
+        for every in range(math.ceil(max(plan.lengths) / (MAX_READOUTS - 1)), min(plan.periods) // MIN_READOUTS + 1):
+            if plan.readings(every) <= (self.limits.max_readings or MAX_READINGS):
                 return every
         return None
 
@@ -144,10 +149,10 @@ class Space:
         snapped = [max(n // every + up, MIN_READOUTS) * every for n in plan.periods]
         if plan.stepped:
             first = 0 if plan.family == "step-up" else 1
+            snapped[first] = min(snapped[first], sum(plan.periods) - MIN_READOUTS * every)
             snapped[1 - first] = sum(plan.periods) - snapped[first]
-        periods = tuple(min(n, sum(plan.periods) if plan.stepped else max(plan.periods)) for n in snapped)
-        lengths = [sum(periods)] if plan.stepped else periods
-        readings = sum(n * (1 + math.ceil(k / every)) for n, k in zip(plan.lamps, lengths, strict=True))
+        periods = tuple(min(n, max(plan.lengths)) for n in snapped)
+        readings = max(replace(plan, periods=periods).readings(every), 1)
         scale = min((self.limits.max_readings or MAX_READINGS) / readings, self.limits.lamps / sum(plan.lamps))
         return replace(plan, periods=periods, lamps=tuple(int(n * scale + 1e-9) for n in plan.lamps))
 
