@@ -46,6 +46,8 @@ class PlanForm:
             PlanningValues, data, prefix="values", initial=plan.values, open_fields=["threshold"]
         )
         self.values.fields["threshold"].help_text += " If empty, as the product claims, or 0.7."
+        # Taken as 0 unasked, it would let a search set a chamber to the junction's highest safe temperature.
+        self.values.fields["rise_k"].required, self.values.fields["rise_k"].initial = True, None
         self.target = DeclaredForm(Target, data, prefix="target", initial=plan.target, open_fields=["life"])
         self.limits = self.design = None
         if plan.is_search:

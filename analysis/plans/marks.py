@@ -15,8 +15,8 @@ def has_data(study: Study) -> bool:
 
 
 def keep_mark(record: Study, old: Mapping[str, Any] | None, **kwargs: Any) -> None:
-    """Called within the write of a study, which a refusal undoes."""
+    """Called within the write of a study, which a refusal undoes. Runs keep the data even after it is deleted."""
     unmarked = old and old.get("origin") == Origin.SIMULATED
-    if unmarked and Simulation.objects.filter(study=record).exists() and has_data(record):
+    if unmarked and Simulation.objects.filter(study=record).exists():
         cause = "The simulator made this study's data, so it stays marked as simulated."
         raise ValidationError({"origin": f"{cause} For a real test, copy the study: a copy takes no data."})

@@ -81,7 +81,7 @@ class PlannedStudy(Record):
 
 
 class Simulation(Record):
-    """How a study's data was made up. While that data is there, the study stays marked as simulated."""
+    """How a study's data was made up. Its study stays marked as simulated."""
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="simulation")
     values = models.JSONField("true values")

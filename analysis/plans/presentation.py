@@ -25,12 +25,13 @@ def facts(model: type[BaseModel], given: Mapping[str, Any]) -> list[tuple[str, s
 
 def question_context(plan: Plan) -> dict[str, Any]:
     product, target = plan.product, plan.target
-    claimed = product and product.claim_hours and (product.claim_hours, f"B{product.claim_failed_pct}")
+    claimed = product and product.claim_hours and (product.claim_hours, product.claim_label)
+    label = f"L{100 * plan.values['threshold']:g}{target['life']}"
     return {
         "values": facts(PlanningValues, plan.values),
         "target": facts(Target, target) + facts(Limits, plan.limits or {}),
         "chambers": Chamber.objects.filter(pk__in=plan.chambers),
-        "other_claim": claimed and claimed != (target["claim_h"], target["life"]),
+        "other_claim": claimed and claimed != (target["claim_h"], label),
     }
 
 

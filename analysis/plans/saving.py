@@ -48,9 +48,13 @@ def offered_by(run: AnalysisRun) -> dict[str, Any]:
         raise ValidationError(f"{run} has no result to take planning values from. Choose one that has succeeded.")
     data = "" if run.study.origin == Origin.MEASURED else f", on {run.study.origin} data"
     try:
-        return from_result(run.result) | {"source": f"{run} ({run.method}) of study {run.study}{data}."}
+        offer = from_result(run.result)
     except DataError as error:
         raise ValidationError(str(error)) from error
+    rounded = {
+        name: float(f"{value:.4g}") if isinstance(value, float) else value for name, value in offer["values"].items()
+    }
+    return offer | {"values": rounded, "source": f"{run} ({run.method}) of study {run.study}{data}."}
 
 
 def _with_claim(product: Product, values: PlanningValues, target: Target) -> tuple[PlanningValues, Target]:
@@ -62,7 +66,7 @@ def _with_claim(product: Product, values: PlanningValues, target: Target) -> tup
     if life not in B_LIVES or ("life" in target.model_fields_set and target.life != life):
         cause = f"{claims}, which is not the life to estimate. Give the claim for that life, or choose no product."
         raise Refused("target", {("claim_h",): cause})
-    if values.kind == "degradation" and "threshold" in values.model_fields_set and values.threshold != threshold:
+    if "threshold" in values.model_fields_set and values.threshold != threshold:
         cause = f"{claims}. Give {threshold:g} and the life to that threshold, or type a claim for this one."
         raise Refused("values", {("threshold",): cause})
     claimed = target.model_copy(update={"life": life, "claim_h": product.claim_hours})

@@ -24,7 +24,7 @@ def simulate(request: HttpRequest, pk: int) -> HttpResponse:
     if data is not None and not request.user.has_perm("analysis.add_simulation"):
         raise PermissionDenied
     form, values = SimulationForm(data), None
-    context: dict[str, Any] = {"study": study, "tab": "design", "form": form, "obstacle": simulator.obstacle(study)}
+    context: dict[str, Any] = {"study": study, "form": form, "obstacle": simulator.obstacle(study)}
     if begun := simulator.under_way(study):
         del form.fields["seed"], form.fields["on_copy"]
         truth = facts(PlanningValues, begun.values | dict.fromkeys(simulator.UNUSED))

@@ -57,7 +57,9 @@ def make_study(plan: Plan, *, by: records.Actor, code: str = "", candidate: int 
 def _chosen(plan: Plan, candidate: int | None) -> tuple[dict[str, Any], dict[chambers.Place, int]]:
     if plan.design is None:
         found = candidate_of(plan, candidate)
-        return found["design"], {(each["group"], each["stage"]): each["chamber_id"] for each in found["bookings"]}
+        number_of = Design(**found["design"]).group_names.index
+        places = {(number_of(each["group"]), each["stage"]): each["chamber_id"] for each in found["bookings"]}
+        return found["design"], places
     if candidate is not None:
         raise ValidationError({"candidate": "This plan has one design, and no candidates. Leave it out."})
     return plan.design, chambers.place(Design(**plan.design), plan.chambers)

@@ -3,7 +3,8 @@
 from django import template
 
 from analysis.methods import display
-from analysis.plans import wording
+from analysis.plans import simulator, wording
+from labtests.models.study import Status, Study
 
 register = template.Library()
 register.filter("chance", wording.chance)
@@ -19,3 +20,8 @@ def factor(value: float | None) -> str:
 @register.filter
 def whole_percent(share: float) -> str:
     return f"{100 * share:.0f} %"
+
+
+@register.filter
+def can_be_simulated(study: Study) -> bool:
+    return study.status == Status.PLANNED and not simulator.obstacle(study)

@@ -22,6 +22,7 @@ from labtests.imports.lamps import save_lamps
 from labtests.imports.readings import save_readings
 from labtests.models import Import, Quantity, Stage, Study
 from labtests.models.change import Action
+from labtests.models.study import Origin
 from labtests.tables.design import Design
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.headers import Kind
@@ -81,7 +82,7 @@ def importing(
         source.counts = {key: batch.counts[key] for key in KEYS}
         source.journal = asdict(replace(batch.journal, last_change=latest_change()))
         source.warnings = [{"code": "reading", "message": note.message} for note in recognition.notes if note.important]
-        source.warnings += _warnings(batch)
+        source.warnings += [*_warnings(batch), *_lost_mark(source.file_name, batch.study)]
         source.save(update_fields=["counts", "journal", "warnings"])
         yield source
 
@@ -170,6 +171,16 @@ def _plan(study: Study, table: Table) -> tuple[Table, Design, pd.DataFrame | Non
     design = design_of(study) if study.pk else Design()
     design.take(table)
     return table, design, compare(study, table) if table.kind == Kind.READINGS else None
+
+
+def _lost_mark(file_name: str, study: Study) -> Iterator[dict[str, str]]:
+    """An export's name is all that marks its data as simulated."""
+    if f"-{Origin.SIMULATED}" in file_name and study.origin != Origin.SIMULATED:
+        message = (
+            f"The file's name says that its data is simulated, but the study's origin is {study.origin}. "
+            "If it is simulated, edit the study and say so, or undo this import."
+        )
+        yield {"code": "simulated-file", "message": message}
 
 
 def _warnings(batch: Batch) -> Iterator[dict[str, str]]:
