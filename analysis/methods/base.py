@@ -1,6 +1,6 @@
 """What a method declares. Its form, API schema and command-line flags all come from this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
@@ -13,6 +13,8 @@ from labtests.tables.strays import stray_groups
 
 # Called with the share done, 0 to 1, and what is being done. It may raise to stop the method.
 Progress = Callable[[float, str], None]
+# Upper over lower bound of B50, beyond which not even its order of magnitude is known.
+WIDEST_RATIO = 100
 
 
 def no_progress(done: float, step: str) -> None:
@@ -61,7 +63,7 @@ class Method(Generic[OptionsT]):
         """`run`, with the doubts about the tables themselves ahead of the method's own warnings."""
         result = self.run(dataset, options, progress)
         strays = [Caution("stray-group", doubt) for doubt in stray_groups(dataset)]
-        return replace(result, warnings=[*strays, *result.warnings])
+        return replace(result, warnings=[*strays, *result.warnings, *_about_width(result)])
 
     def _cause(self, problem: Mapping[str, Any]) -> str:
         if problem["type"] == "extra_forbidden":
@@ -70,3 +72,14 @@ class Method(Generic[OptionsT]):
             return str(problem["ctx"]["error"])
         inner = "".join(f"{part}: " for part in problem["loc"][1:])
         return f"{inner}{problem['msg']}, not {problem['input']!r}."
+
+
+def _about_width(result: Result) -> Iterator[Caution]:
+    life = result.life.get("B50")
+    known = [each for each in (life.lower, life.estimate, life.upper) if each is not None] if life else []
+    if known and max(known) > WIDEST_RATIO * min(known):
+        yield Caution(
+            "wide-interval",
+            f"The interval of B50 spans more than a factor of {WIDEST_RATIO}, so the estimates say next to nothing. "
+            "Do not quote them: the test needs more readouts, lamps or stress levels.",
+        )

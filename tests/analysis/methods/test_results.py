@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 from analysis import analyse
@@ -66,3 +67,12 @@ def test_analyse_imports_lazily_and_without_django():
         "analysis.analyse('step-stress', sys.argv[1], use={'junction_c': 59}); assert 'django' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", script, str(LIDE)], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("use_c", "wide"), [(100, False), (20, True)])
+def test_interval_over_orders_of_magnitude_disowns_its_estimate(use_c, wide):
+    # ln(life) scatters by 0.7 about levels 2 K apart, so it is known to about 0.3 there and to some 30 at 20 °C.
+    hours = [500, 1000, 2000, 480, 950, 1900]
+    lives = pd.DataFrame({"last_ok": hours, "failed_by": hours, "ambient_c": [99] * 3 + [101] * 3})
+    result = analyse("life", lives, use={"ambient_c": use_c}, resamples=200)
+    assert ("wide-interval" in [caution.code for caution in result.warnings]) is wide
