@@ -57,7 +57,12 @@ def _exposure(asked: Question, test_h: float | None) -> float:
     if test_h is None or asked.life_h is None:
         return 1
     ratio = test_h * asked.factor / asked.life_h
-    return float(ratio >= 1 - 1e-12) if asked.shape is None else float(ratio**asked.shape)
+    return float(ratio >= 1 - 1e-12) if asked.shape is None else _power(ratio, asked.shape)
+
+
+def _power(ratio: float, shape: float) -> float:
+    """Far beyond where any chance is 0 or 1, it is cut off so that it stays a number."""
+    return math.exp(max(min(shape * math.log(ratio), 300), -300))
 
 
 def _confidence(asked: Question, lamps: int, test_h: float | None) -> float:
@@ -177,7 +182,7 @@ def _chances(asked: Question, found: Solution) -> list[dict[str, Any]]:
     products: list[tuple[float | None, float]] = [(None, 1 / k) for k in (1, 2, 5, 10, 20, 50)]
     if asked.shape is not None and asked.life_h is not None:
         lives = sorted({asked.life_h * k for k in _TRUE_LIVES} | {asked.true_life_h or asked.life_h})
-        products = [(life_h, (asked.life_h / life_h) ** asked.shape) for life_h in lives]
+        products = [(life_h, _power(asked.life_h / life_h, asked.shape)) for life_h in lives]
     return [
         {
             "true_life_h": life_h,

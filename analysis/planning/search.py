@@ -58,12 +58,15 @@ def find_plan(
         meter.step = "Finding the limit that binds"
         ways = ways_out(judge, limits)
         bindings = [way.binding for way in ways] or list(dead_ends(judge, limits, next(iter(choices), None)))
-        for way in ways:
-            spaces.setdefault(way.plan, Space(values, way.limits))
-        choices = choices or [way.plan for way in ways[:1]]
         if not bindings:
             message = "Even ten times the lamps and the time would not give what is wanted. Ask for less."
             bindings = [binding("wanted", "What is wanted", message)]
+        if not (ways or choices) and _wants(limits) and (ways := ways_out(judge, _wanting_nothing(limits))):
+            message = "What is wanted is out of reach too. That change only makes a sound plan possible."
+            bindings = [*(way.binding for way in ways), binding("wanted", "What is wanted", message)]
+        for way in ways:
+            spaces.setdefault(way.plan, Space(values, way.limits))
+        choices = choices or [way.plan for way in ways[:1]]
     chosen, checks = _confirm(judge, choices, studies, meter)
 
     most_precise = sorted(found, key=lambda plan: (plan.precision, plan.chamber_hours))
@@ -101,6 +104,10 @@ def _wants(limits: Limits) -> bool:
     return bool(limits.wanted_precision or limits.wanted_chance)
 
 
+def _wanting_nothing(limits: Limits) -> Limits:
+    return limits.model_copy(update={"wanted_precision": None, "wanted_chance": None})
+
+
 def _families(plans: list[Scored]) -> list[str]:
     return list(dict.fromkeys(plan.candidate.family for plan in plans))
 
@@ -108,7 +115,7 @@ def _families(plans: list[Scored]) -> list[str]:
 def _explore(climber: Climber) -> list[Scored]:
     """The sound plans at which a climb ended: each family's best, its best for less, and its cheapest that will do."""
     limits = climber.limits
-    precise = Climber(climber.judge, limits.model_copy(update={"wanted_precision": None, "wanted_chance": None}))
+    precise = Climber(climber.judge, _wanting_nothing(limits))
     winners = [plan for plan in precise.winners() if not plan.breach]
     found = list(winners)
     for plan in winners:
@@ -189,7 +196,8 @@ def _summary(
         f"for {plan.chamber_hours:,g} chamber-hours and {counted(plan.evaluation['cost']['readings'], 'reading')}."
     )
     if not within:
-        return f"No sound plan was found within the limits. {bindings[0]['message']} Then: {worth}"
+        short = "" if plan.meets(limits) else " That is still short of what is wanted."
+        return f"No sound plan was found within the limits. {bindings[0]['message']} Then: {worth}{short}"
     if bindings:
         return f"No plan found within the limits gives what is wanted. The nearest: {worth} {bindings[0]['message']}"
     return f"{'The cheapest plan that gives what is wanted' if _wants(limits) else 'The most precise plan'}: {worth}"

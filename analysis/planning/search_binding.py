@@ -13,6 +13,7 @@ from analysis.planning.values import HOTTEST_C
 
 _HALVINGS = 6
 _HOTTER_K = 60
+_HEAT = " Go hotter only if the lamps are known to fail there as they do in use."
 _LABELS = {
     "deadline_h": ("Deadline", " h"),
     "lamps": ("Lamps at hand", ""),
@@ -105,7 +106,7 @@ def _move(judge: Judge, limits: Limits, name: str, far: float) -> Way | None:
     (label, unit), value, needed = _LABELS[name], getattr(limits, name), getattr(moved, name)
     message = f"{label}: {needed:,g}{unit} in place of {value:,g}{unit} would do."
     if name == "max_temperature_c":
-        message += " Go hotter only if the lamps are known to fail there as they do in use."
+        message += _HEAT
     stretch = math.inf if name == "max_temperature_c" else abs(math.log(needed / value))
     return Way(binding(name, label, message, value, needed), moved, plan, stretch)
 
@@ -136,16 +137,30 @@ def _chamber_faults(space: Space, plan: Scored) -> Iterator[str]:
 
 
 def _together(judge: Judge, limits: Limits, furthest: dict[str, float]) -> list[Way]:
-    """Time, lamps and readings moved as one, where none is enough alone."""
-    names = [name for name in ("deadline_h", "lamps", "max_readings") if name in furthest]
-    found = _nearest(
-        judge, lambda share: limits.model_copy(update={n: _between(limits, n, furthest[n], share) for n in names})
-    )
-    if found is None:
+    """Where none is enough alone: lift all limits, put back each that can be, and move the rest as one."""
+    lifted: dict[str, Any] = furthest | ({"chambers": ()} if limits.chambers else {})
+    if _meeting(judge, limits.model_copy(update=lifted)) is None:
+        return []
+    for name in ("max_temperature_c", "chambers", *reversed(_LABELS)):
+        others = {other: value for other, value in lifted.items() if other != name}
+        if name in lifted and _meeting(judge, limits.model_copy(update=others)):
+            lifted = others
+
+    def at(share: float) -> Limits:
+        moves = {
+            name: far if name == "chambers" else _between(limits, name, far, share) for name, far in lifted.items()
+        }
+        return limits.model_copy(update=moves)
+
+    if (found := _nearest(judge, at)) is None:
         return []
     moved, plan = found
-    changes = ", ".join(f"{_LABELS[n][0].lower()} {getattr(moved, n):,g}{_LABELS[n][1]}" for n in names)
+    changes = ", ".join(
+        "other chambers" if n == "chambers" else f"{_LABELS[n][0].lower()} {getattr(moved, n):,g}{_LABELS[n][1]}"
+        for n in lifted
+    )
     message = f"No limit is enough alone. These together would do: {changes}."
+    message += _HEAT if "max_temperature_c" in lifted else ""
     return [Way(binding("several", "Several limits", message), moved, plan, math.inf)]
 
 

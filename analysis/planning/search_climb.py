@@ -86,7 +86,12 @@ class Climber:
         seeds = [seed for seed in dict.fromkeys(self.space.seeds(family)) if self.space.design(seed)]
         # A prime step does not fall in with the grid's own rhythm.
         order = sorted(range(len(seeds)), key=lambda index: index * 7919 % len(seeds))
-        return self.best_of(seeds[index] for index in order[:most])
+        found = self.best_of(seeds[index] for index in order[:most])
+        if found and found[0].breach:
+            # The deadline may be far more than the lamps last.
+            best = [plan.candidate for plan in found[:3]]
+            return self.best_of(seed.shortened(sum(seed.periods) // part) for seed in best for part in (1, 4, 16))
+        return found
 
     def climb(self, plan: Scored, strides: Iterable[float], periods: float = math.inf) -> Scored:
         for stride in strides:
@@ -122,5 +127,5 @@ class Climber:
     def _score(self, candidate: Candidate) -> Scored | None:
         if candidate not in self.seen:
             design = self.space.design(candidate)
-            self.seen[candidate] = design and self.judge.score(candidate, design)
+            self.seen[candidate] = self.judge.score(candidate, design) if design else None
         return self.seen[candidate]

@@ -75,7 +75,7 @@ def test_failure_plan_expects_failures_at_each_level_and_most_lamps_at_the_coole
 
 @pytest.mark.parametrize("wanted", [{"wanted_precision": 1.5}, {"wanted_chance": 0.6}])
 def test_cheapest_plan_that_will_do_is_recommended(wanted):
-    result = find(claim_h=9000, deadline_h=2400, **wanted)
+    result = find(claim_h=9000, deadline_h=2400, min_readout_interval_h=200, **wanted)
     plan = result["plans"][result["recommended"]]
     assert plan["precision"] <= wanted.get("wanted_precision", math.inf)
     assert plan["chance"] >= wanted.get("wanted_chance", 0)
@@ -89,7 +89,7 @@ def test_cheapest_plan_that_will_do_is_recommended(wanted):
         ({"deadline_h": 100}, "deadline_h"),
         ({"max_readings": 12}, "max_readings"),
         ({"max_temperature_c": 40}, "max_temperature_c"),
-        ({"wanted_precision": 1.35}, "lamps"),
+        ({"wanted_precision": 1.3}, "lamps"),
     ],
 )
 def test_impossible_request_gets_the_nearest_plan_and_a_limit_whose_move_is_enough(limits, binds):
@@ -103,6 +103,12 @@ def test_impossible_request_gets_the_nearest_plan_and_a_limit_whose_move_is_enou
 def test_chambers_that_are_too_cool_are_named():
     result = find(DYING, lamps=30, chambers=[ChamberSlot(name="Room", max_c=40)])
     assert "The hottest reaches 40 °C" in result["summary"]
+
+
+def test_limits_that_bind_together_are_named_together():
+    result = find(lamps=3, chambers=[ChamberSlot(name="Cold", max_c=20)])
+    assert result["binding"][0]["message"].endswith("together would do: lamps at hand 5, other chambers.")
+    assert result["plans"][0]["lamps"] == 5
 
 
 def test_no_test_is_offered_to_show_a_false_claim():
