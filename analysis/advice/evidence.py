@@ -50,9 +50,9 @@ def _strict(method: Method[Any], dataset: Dataset, options: Mapping[str, Any], p
     """Empty where the method gives no such interval. The verdict then says that it has none."""
     if "confidence" not in options:
         return {}
-    stricter = {**options, "confidence": max(options["confidence"], STRICT_CONFIDENCE)}
+    stricter = {**options, "confidence": max(options["confidence"] or 0, STRICT_CONFIDENCE)}
     if "resamples" in options:
-        stricter["resamples"] = max(options["resamples"], _RESAMPLES)
+        stricter["resamples"] = max(options["resamples"] or 0, _RESAMPLES)
     try:
         return digest_of_result(method.run(dataset, method.parse(stricter), progress).to_dict())
     except DataError:
