@@ -80,7 +80,7 @@ def _predicted(values: PlanningValues, design: Design, target: Target, plan: dic
         "sd_log": plan["life"]["with_temperature"]["sd_log"],
         "bias_log": plan["life"]["bias_log"],
         "factor": steady["life"]["with_temperature"]["factor"],
-        "coverage": target.confidence if plan["estimable"] else None,
+        "coverage": plan["life"]["coverage_with_temperature"],
         "activation_energy_sd": energy and energy["with_temperature"]["sd"],
         "chance": plan["claim"] and plan["claim"]["chance_with_temperature"],
     }

@@ -31,6 +31,8 @@ _MAX_LOG_H = 200
 _MAX_REACH = 5.0
 # An obstacle to the claim is named from this chance, and an interval's shortfall of confidence from this size.
 _NOTABLE_CHANCE, _NOTABLE_SHORTFALL = 0.1, 0.05
+_UNSEEN = ("readout_error", "temperature")
+_WITHOUT_TEMPERATURE = ("lamps", "reading_noise", "readout_error")
 _SLOPE = np.array([0.0, 1.0, 0.0])
 
 
@@ -58,13 +60,19 @@ class _Quantity:
     def pivot(self) -> Pivot:
         return Pivot.of(self.precision, self.weights, self.confidence)
 
+    @property
+    def _known(self) -> tuple[str, ...]:
+        return ("reading_noise",) if self.precision.noise_known else ()
+
+    def chance_above(self, margin: float, errors: tuple[str, ...], *widened: str, upper: bool = False) -> float:
+        """That a bound, widened for some sources, is above a value `margin` below the centre, given these `errors`."""
+        widening = self.sides(*widened)[upper] - self.pivot.sides[int(upper)]
+        beyond = self.sd(*self._known, *(name for name in errors if name in _UNSEEN))
+        return self.pivot.chance_above(margin + (widening if upper else -widening), beyond, upper=upper)
+
     def sides(self, *unseen: str) -> list[float]:
         """Down and up to the bounds, widened for these sources."""
-        return list(np.hypot(self.pivot.sides, normal_reach(self.confidence) * self.sd(*unseen)).tolist())
-
-
-_UNSEEN = ("readout_error", "temperature")
-_WITHOUT_TEMPERATURE = ("lamps", "reading_noise", "readout_error")
+        return list(np.hypot(self.pivot.sides, normal_reach(self.confidence) * self.sd(*self._known, *unseen)).tolist())
 
 
 def evaluate(values: PlanningValues, design: Design, target: Target) -> dict[str, Any]:
@@ -80,7 +88,8 @@ def evaluate(values: PlanningValues, design: Design, target: Target) -> dict[str
         dict.fromkeys(("sd_log", "lower_h", "upper_h", "factor")),
         dict.fromkeys(("sd", "lower", "upper")),
     )
-    life = {"name": target.life, "true_h": _hours(true_log), "bias_log": None, "coverage": None, **no_life}
+    life = {"name": target.life, "true_h": _hours(true_log), **no_life}
+    life |= dict.fromkeys(("bias_log", "coverage", "coverage_with_temperature"))
     energy = {"true_ev": values.activation_energy_ev, "chance_plausible": None, **no_energy}
     result: dict[str, Any] = {
         "method": expected.method,
@@ -146,10 +155,14 @@ def _life(life: _Quantity, centre: float, true_log: float) -> dict[str, Any]:
         bounds = {"lower_h": _hours(centre - down), "upper_h": _hours(centre + up)}
         return {"sd_log": sd, **bounds, "factor": _hours((down + up) / 2)}
 
-    above = [life.pivot.chance_above(centre - true_log, life.sd(*_UNSEEN), upper=upper) for upper in (False, True)]
+    def coverage(*widened: str) -> float:
+        low, high = (life.chance_above(centre - true_log, _UNSEEN, *widened, upper=upper) for upper in (False, True))
+        return high - low
+
     return {
         "bias_log": life.centre - true_log,
-        "coverage": above[1] - above[0],
+        "coverage": coverage(),
+        "coverage_with_temperature": coverage("temperature"),
         **interval(life.sd(*_WITHOUT_TEMPERATURE), *life.sides()),
         "with_temperature": interval(life.sd(*SOURCES), *life.sides(*_UNSEEN)),
     }
@@ -182,8 +195,7 @@ def _claim(expected: Expectation, life: _Quantity, slope: _Quantity, centre: flo
     heard = math.prod(1 - chance for chance, _ in obstacles)
 
     def chance(life: _Quantity, sources: tuple[str, ...]) -> float:
-        widening = life.sides("temperature")[0] - life.sides()[0] if "temperature" in sources else 0
-        reached = life.pivot.chance_above(margin - widening, life.sd(*(name for name in sources if name in _UNSEEN)))
+        reached = life.chance_above(margin, sources, *{"temperature"}.intersection(sources))
         if not expected.accelerated:
             return heard * reached
         covariance = sum(life.weights @ life.sources[name] @ _SLOPE for name in sources)

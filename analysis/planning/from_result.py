@@ -91,8 +91,9 @@ def _spread(distribution: str | None, estimates: Stored, life: Stored) -> dict[s
 
 def _allowed(name: str, value: Any) -> bool:
     field = PlanningValues.model_fields[name]
+    declared: Any = Annotated[field.annotation, field]
     try:
-        TypeAdapter(Annotated[field.annotation, field]).validate_python(value)
+        TypeAdapter(declared).validate_python(value)
     except ValidationError:
         return False
     return True

@@ -43,7 +43,8 @@ def simulate(values: PlanningValues, design: Design, seed: int, until_h: float |
     error_k = dict(zip(distinct, values.temperature_uncertainty_k * rng.standard_normal(len(distinct)), strict=True))
     in_use = float(values.location(values.use_c + error_k[round(values.use_c, 6)]))
 
-    tables, stages, lives_h = [], [], {}
+    tables, stages = [], []
+    lives_h: dict[str, float] = {}
     for name, group, temperatures in zip(design.group_names, design.groups, stated_c, strict=True):
         lamps = [f"{name}-{number:0{max(len(str(group.lamps)), 2)}}" for number in range(1, group.lamps + 1)]
         lives = np.exp(in_use) * _relative_lives(values, group.lamps, rng)

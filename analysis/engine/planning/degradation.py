@@ -10,6 +10,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
+from numpy.typing import NDArray
 from scipy import linalg, special
 
 from analysis.engine.distributions import Family, Flags, Floats
@@ -92,8 +93,8 @@ def degradation_precision(
     by_stage[:, fitted] = np.einsum("sak,sk,s->as", pull, curvature[:, :, 0], count)
     lives = count[report[2, 1::2] > 0].sum() if stepped else count.sum()
     locations = 1 if stepped else layout.shape[2] - 1
-    freedom = sigma_freedom((between + noise)[2, 2] / centre[2] ** 2, lives, locations)
-    return Precision(centre, between, noise, together.T @ correlation @ together, by_stage, freedom)
+    freedom = sigma_freedom((between if stepped else between + noise)[2, 2] / centre[2] ** 2, lives, locations)
+    return Precision(centre, between, noise, together.T @ correlation @ together, by_stage, freedom, stepped)
 
 
 def _one_line(covariate: Floats) -> tuple[Floats, Floats]:
@@ -104,7 +105,7 @@ def _one_line(covariate: Floats) -> tuple[Floats, Floats]:
     return layout[:, :, free], np.eye(3)[:, free]
 
 
-def _stages_apart(covariate: Floats, count: Floats, group_of: Floats) -> tuple[Floats, Floats]:
+def _stages_apart(covariate: Floats, count: Floats, group_of: NDArray[np.intp]) -> tuple[Floats, Floats]:
     """Likewise where each stage has its own fit, and the shape is that of the last stage nearest to use."""
     stages = len(covariate)
     last = np.flatnonzero(np.append(np.diff(group_of), 1))

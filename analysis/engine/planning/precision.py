@@ -10,6 +10,8 @@ from analysis.engine.distributions import Floats
 # Beyond this, the correlations of the parameters say that the design cannot tell them apart.
 _MAX_CONDITION = 1e10
 _MIN_FREEDOM = 1.0
+# Beyond this the normal part hardly counts, and SciPy's quantile is slow.
+_MAX_NONCENTRALITY = 100
 _MIDPOINTS = (np.arange(64) + 0.5) / 64
 
 
@@ -34,6 +36,7 @@ class Precision:
 
     `centre` is where the estimates settle in a large test. `by_stage` is (3, stage), group after group: how they
     follow an error in a stage's true location. `freedom` is the degrees of freedom of the estimate of sigma.
+    With `noise_known` the method measures the noise from the residuals, and not from the scatter between lamps.
     """
 
     centre: Floats
@@ -42,11 +45,12 @@ class Precision:
     readout_error: Floats
     by_stage: Floats
     freedom: float
+    noise_known: bool = False
 
     @property
     def seen(self) -> Floats:
-        """The covariance that the scatter between lamps reveals, and so an interval holds."""
-        return self.lamps + self.reading_noise
+        """The covariance that the method has to judge from the scatter between lamps."""
+        return self.lamps if self.noise_known else self.lamps + self.reading_noise
 
 
 def invert(information: Floats) -> Floats | None:
@@ -83,6 +87,7 @@ class Pivot:
         covariance = precision.seen
         multiple = weights @ covariance[:, 2] / covariance[2, 2]
         sd = float(np.sqrt(max(weights @ covariance @ weights - multiple**2 * covariance[2, 2], 1e-18)))
+        sd = max(sd, float(abs(multiple) * precision.centre[2] / _MAX_NONCENTRALITY))
         noncentrality = float(multiple * precision.centre[2] / sd)
         tails = np.array([1 - confidence, 1 + confidence]) / 2
         low, high = special.nctdtrit(precision.freedom, noncentrality, tails)

@@ -26,7 +26,7 @@ class Schedule:
     def of(cls, group: Group) -> "Schedule":
         spent = exposure(group.readouts_h, group.starts_h)
         own = spent * (group.readouts_h[:, None] <= group.ends_h)
-        return cls(group, spent, np.linalg.solve(own.T @ spent, own.T))
+        return cls(group, spent, np.asarray(np.linalg.solve(own.T @ spent, own.T), dtype=float))
 
     @property
     def rate_covariance(self) -> Floats:
