@@ -34,7 +34,7 @@ def refresh(plan: Plan, *, by: Actor) -> None:
     question = _digest([plan.values, plan.target, plan.design, plan.limits, plan.is_search and plan.chambers])
     answer = PlanAnswer.objects.filter(plan=plan).first() or PlanAnswer(plan=plan)
     if answer.question != question:
-        call_off(Job.objects.filter(pk=answer.job_id), by)
+        call_off(Job.objects.filter(pk__in=[answer.job_id]), by)
         answer = PlanAnswer(pk=answer.pk, plan=plan, question=question)
         if plan.design is not None:
             answer.result, answer.worked_out_at = evaluation_of(plan, plan.design), timezone.now()
@@ -76,7 +76,7 @@ def _stored(plan: Plan) -> Plan:
 def _submit(kind: Kind, plan: Plan, by: Actor, **more: Any) -> Job:
     asked = {"plan": plan.pk, "question": plan.answer.question, "values": plan.values, "target": plan.target} | more
     job = queue.submit(kind, asked, by=by, version=plan.created_at.isoformat())
-    call_off(Job.objects.filter(pk=plan.answer.job_id).exclude(pk=job.pk), by)
+    call_off(Job.objects.filter(pk__in=[plan.answer.job_id]).exclude(pk=job.pk), by)
     PlanAnswer.objects.filter(plan=plan).update(job=job)
     if job.result is not None:  # asked before
         _keep(job, job.result)

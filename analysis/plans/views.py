@@ -38,7 +38,12 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     # The job first: one that ends between the two queries then shows as pending, and never as without an answer.
     job = plan.answer.job
     plan.answer.refresh_from_db()
-    context = {"plan": plan, "answer": plan.answer, "job": job, "links": plan.studies.select_related("study")}
+    context: dict[str, Any] = {
+        "plan": plan,
+        "answer": plan.answer,
+        "job": job,
+        "links": plan.studies.select_related("study"),
+    }
     if result := plan.answer.result:
         asked = request.GET.get("candidate", "")
         context |= (

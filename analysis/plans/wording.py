@@ -24,6 +24,6 @@ def sentence(evaluation: Mapping[str, Any]) -> str:
         ending = f"; its chance of showing the claim of {claim['hours']:,.8g} h is {once}"
         ending += "" if watched == once else f", or {watched} with a look after every readout"
     return (
-        f"{test} should place a {life['name']} life of {lifetime(life['true_h'])} within {interval} "
+        f"{test} should place an assumed {life['name']} life of {lifetime(life['true_h'])} within {interval} "
         f"({percent(evaluation['confidence'])} interval){ending}."
     )

@@ -45,7 +45,7 @@ def test_mark_shows_wherever_the_data_does_and_cannot_be_taken_off(api_as, clien
     assert "-simulated-readings.csv" in export["Content-Disposition"]
     file = SimpleUploadedFile("plan-1-simulated-readings.csv", b"".join(export.streaming_content))
     imported = api.post(
-        f"/api/v1/studies/{post(api, 'studies', code='R', title='Real')['id']}/imports/", {"file": file}
+        f"/api/v1/studies/{post(api, 'studies', code='R', title='Real')['id']}/imports/", {"file": file}, "multipart"
     )
     assert "its data is simulated" in imported.content.decode()
 
