@@ -116,7 +116,7 @@ def evaluate(values: PlanningValues, design: Design, target: Target) -> dict[str
             result["activation_energy"] |= _activation_energy(slope)
         if target.claim_h:
             result["claim"] = _claim(expected, log_life, slope, centre, target.claim_h)
-        if (coverage := result["life"]["coverage"]) < target.confidence - _NOTABLE_SHORTFALL:
+        if (coverage := result["life"]["coverage_with_temperature"]) < target.confidence - _NOTABLE_SHORTFALL:
             cautions.append(_too_narrow(expected.method, coverage, target.confidence))
     else:
         cautions.insert(0, no_estimate(expected))
@@ -223,8 +223,8 @@ def _too_narrow(method: str, coverage: float, confidence: float) -> Caution:
     return Caution(
         "interval-too-narrow",
         f"The {100 * confidence:g} % interval of {method} would hold the true life in only about "
-        f"{100 * coverage:.0f} % of such tests. It leaves out an error shared by a readout, and temperature error "
-        "unless the run is given the temperature uncertainty; very noisy readings can also shift it.",
+        f"{100 * coverage:.0f} % of such tests. It leaves out an error shared by a readout, and very noisy readings "
+        "shift it. Steady the instrument, or let the lamps fade further.",
     )
 
 

@@ -28,6 +28,9 @@ _LEAST_NOISE = 1e-8
 # An observed crossing has the error of the 0 h reading and, on average, two thirds of another's variance.
 _CROSSING_ERROR = np.sqrt(5 / 3)
 _CENSORING_Z = special.ndtri(0.95)
+# A life that noise stretches by more spreads than this is rare, but would rule a Weibull's sandwich. In a real test
+# the fitted sigma grows to take such a lamp in, which limits its pull.
+_MAX_STRETCH = 2
 _MAX_STEPS, _SETTLED = 40, 1e-3
 
 
@@ -120,13 +123,15 @@ def _projected_lives(
 ) -> tuple[Floats, Flags]:
     """The ln life that the method gives a lamp, and whether it is a failure, as (stage, lamp, error)."""
     life = np.exp(location[:, None] + lamps.sigma * _standard_lives(lamps.family))[:, :, None]
+    relative = lamps.noise * error * np.exp(location) / lamps.limit
+    longest = np.log(life) + _MAX_STRETCH * np.hypot(lamps.sigma, relative)[:, None, None]
     hours, error = hours[:, None, None], error[:, None, None]
     crossed = (life < hours) & (not stepped)
     error = max(lamps.noise, _LEAST_NOISE) * np.where(crossed, _CROSSING_ERROR / life, error)
     rate = lamps.limit / life + error * _ERRORS
     failed = rate > MEASURABLE * error
     censored = lamps.limit / hours if stepped else rate.clip(0) + _CENSORING_Z * error
-    return np.log(lamps.limit / np.where(failed, rate, censored)), failed
+    return np.minimum(np.log(lamps.limit / np.where(failed, rate, censored)), longest), failed
 
 
 @np.errstate(over="ignore", invalid="ignore")

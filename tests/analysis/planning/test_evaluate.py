@@ -110,6 +110,11 @@ def test_more_lamps_do_not_shrink_an_error_shared_by_a_readout():
     assert "interval-too-narrow" in codes(many)
 
 
+def test_interval_widens_smoothly_as_a_noisy_cool_group_warms():
+    plans = [evaluate(FADING, design(75, (5, (cool, 900)), (5, (85, 900))), Target()) for cool in range(36, 60, 2)]
+    assert np.abs(np.diff([plan["life"]["factor"] for plan in plans])).max() < 0.1
+
+
 def test_lamps_that_hardly_fade_show_only_six_times_the_hours_tested():
     short, target = design(250, (20, (25, 2000))), Target(life="B50", claim_h=12_001)
     assert evaluate(EXACT, short, Target(life="B50", claim_h=12_000))["claim"]["chance"] > 0.99
