@@ -231,7 +231,7 @@ def _too_narrow(method: str, coverage: float, confidence: float) -> Caution:
 def _notes(expected: Expectation, target: Target) -> list[str]:
     notes = [f"The prediction is for the method {expected.method}, and for lamps that obey the planning values."]
     if expected.method != "life":
-        notes.append("The default headline, auto, does not know the decay law, so expect its interval to be wider.")
+        notes.append("The default headline, auto, does not know the decay law, so its interval may be wider.")
     elif target.claim_h:
         notes.append("A failure test speaks for a claim about light only if its failures have a mode such as L70.")
     if target.claim_h:
