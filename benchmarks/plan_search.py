@@ -139,7 +139,7 @@ def simulated(label: str, values: PlanningValues, design: Design, studies: int) 
         print(f"    predicted / simulated: {', '.join(pairs)}; {checked['refused']} of {studies} refused")
 
 
-def main(studies: int = 200) -> int:
+def main(studies: int = 100) -> int:
     lost = 0
     for name, (values, limits) in REQUESTS.items():
         started = time.process_time()
