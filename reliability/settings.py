@@ -8,7 +8,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from labtests.api.schema_settings import SCHEMA_SETTINGS
-from reliability import data_folder
+from reliability import access_settings, data_folder
 
 env = environ.Env()
 
@@ -27,6 +27,17 @@ CSRF_TRUSTED_ORIGINS = [origin.strip() for origin in env.list("LUMENLAB_CSRF_TRU
 if env.bool("LUMENLAB_HTTPS", default=False):
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_SSL_REDIRECT = True
+    # Health checks come from inside. A program's token has been sent by now, and many a client follows a redirected
+    # POST with a GET, and so would take readings for saved that are not.
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$", r"^api/v1/"]
+    SECURE_HSTS_SECONDS = access_settings.whole_number("LUMENLAB_HSTS_SECONDS", 365 * 24 * 3600)
+SILENCED_SYSTEM_CHECKS = [
+    "security.W005",  # HSTS for subdomains: other sites may live under this name, and are not ours to bind
+    "security.W021",  # HSTS preloading: only a whole public domain can be listed, and only its owner should ask
+]
+TRUSTED_PROXIES = access_settings.trusted_proxies()
+CONTENT_SECURITY_POLICY = {"DIRECTIVES": access_settings.POLICY}
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -50,6 +61,8 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "csp.middleware.CSPMiddleware",
+    "reliability.proxies.read_forwarded_headers",
     "reliability.hosts.known_hosts_only",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -92,6 +105,8 @@ if DATABASES["default"].get("ENGINE") == "django.db.backends.sqlite3":
     _options = {"transaction_mode": "IMMEDIATE", "timeout": 60, "init_command": "PRAGMA journal_mode=WAL"}
 else:
     _options = {"connect_timeout": 3}
+    DATABASES["default"].setdefault("CONN_MAX_AGE", 60)  # a new connection costs more than many a page
+    DATABASES["default"]["CONN_HEALTH_CHECKS"] = True
 DATABASES["default"]["OPTIONS"] = _options | DATABASES["default"].get("OPTIONS", {})
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
@@ -104,6 +119,11 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "dashboard"
 LOGOUT_REDIRECT_URL = "login"
+PASSWORD_RESET_TIMEOUT = 24 * 3600
+OIDC_PROVIDER = access_settings.provider()
+# For these two, 0 is no limit.
+TOKEN_MAX_DAYS = access_settings.whole_number("LUMENLAB_TOKEN_MAX_DAYS", 0, access_settings.LONGEST_TOKEN_DAYS)
+API_REQUESTS_PER_MINUTE = access_settings.whole_number("LUMENLAB_API_REQUESTS_PER_MINUTE", 6000)
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
@@ -139,6 +159,7 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.SessionAuthentication",
     ],
     "DEFAULT_PERMISSION_CLASSES": ["labtests.api.permissions.RolePermissions"],
+    "DEFAULT_THROTTLE_CLASSES": ["reliability.accounts.api_limit.RequestsPerUser"],
     "DEFAULT_PAGINATION_CLASS": "labtests.api.pagination.Pagination",
     "DEFAULT_FILTER_BACKENDS": ["labtests.api.filtering.StrictFilterBackend"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
@@ -146,14 +167,18 @@ REST_FRAMEWORK = {
     "EXCEPTION_HANDLER": "labtests.api.errors.handle_exception",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
-SPECTACULAR_SETTINGS = SCHEMA_SETTINGS
+_hooks = SCHEMA_SETTINGS.get("POSTPROCESSING_HOOKS", ["drf_spectacular.hooks.postprocess_schema_enums"])
+SPECTACULAR_SETTINGS = SCHEMA_SETTINGS | {
+    "POSTPROCESSING_HOOKS": [*_hooks, "reliability.accounts.api_limit.describe_limit"]
+}
 
 REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_PREFIX = env.str("LUMENLAB_REDIS_PREFIX", default="lumenlab:")
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if REDIS_URL:
     CELERY_BROKER_URL = REDIS_URL
     CELERY_BROKER_TRANSPORT_OPTIONS = {
-        "global_keyprefix": env.str("LUMENLAB_REDIS_PREFIX", default="lumenlab:"),
+        "global_keyprefix": REDIS_PREFIX,
         # A request must not wait for a queue that is down: the sweep wakes its run later.
         "max_retries": 0,
         "socket_connect_timeout": 0.5,
