@@ -5,6 +5,7 @@ import os
 from typing import Any
 
 from celery import Celery, signals
+from kombu import Exchange, Queue
 from kombu.exceptions import ChannelError, OperationalError
 
 SWEEP_TASKS = {
@@ -14,6 +15,9 @@ SWEEP_TASKS = {
     "sweep-today": "labtests.tasks.sweep_today",
 }
 SWEEP_INTERVAL_S = 15
+# Long work keeps Celery's default name, under which earlier releases queued everything.
+LONG_QUEUE, QUICK_QUEUE = "celery", "quick"
+QUICK_TASKS = ("analysis.tasks.refresh_headline", *SWEEP_TASKS.values())
 
 logger = logging.getLogger(__name__)
 
@@ -28,6 +32,12 @@ app.autodiscover_tasks()
 def _schedule_sweeps(**_: Any) -> None:
     entry = {"schedule": SWEEP_INTERVAL_S, "options": {"expires": SWEEP_INTERVAL_S}}
     app.conf.beat_schedule = {name: {"task": task, **entry} for name, task in SWEEP_TASKS.items()}
+
+
+@app.on_after_configure.connect
+def _lay_out_lanes(**_: Any) -> None:
+    app.conf.task_queues = [Queue(name, Exchange(name), name) for name in (LONG_QUEUE, QUICK_QUEUE)]
+    app.conf.task_routes = {task: {"queue": QUICK_QUEUE} for task in QUICK_TASKS}
 
 
 @signals.setup_logging.connect

@@ -60,4 +60,5 @@ def wake_on_commit(run: AnalysisRun) -> None:
 
 def wake(run: AnalysisRun) -> bool:
     """Tell a worker about `run`. If the queue is down the run is not lost: the next sweep tries again."""
-    return queueing.send("analysis.tasks.execute_run", run.pk, (run.due_at - timezone.now()).total_seconds())
+    task = "analysis.tasks.refresh_headline" if run.is_headline else "analysis.tasks.execute_run"
+    return queueing.send(task, run.pk, (run.due_at - timezone.now()).total_seconds())

@@ -1,10 +1,7 @@
 """The parts of a running LumenLab. A server runs each as a service; `serve` runs them together."""
 
 import hashlib
-import os
 import shutil
-import sys
-import warnings
 from argparse import Namespace
 from importlib import import_module
 from pathlib import Path
@@ -22,7 +19,8 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 
 from reliability.accounts.users import setup_key
-from reliability.celery import app, send_sweep
+from reliability.celery import send_sweep
+from reliability.cli import lanes
 from reliability.cli.address import Address, free_address
 from reliability.cli.errors import CommandError
 
@@ -73,10 +71,7 @@ def first_admin_lines(address: Address) -> list[str]:
 def worker(options: Namespace) -> None:
     require_migrated()
     connections.close_all()
-    # Forked processes use more cores, but need Redis and POSIX.
-    pool = "prefork" if settings.REDIS_URL and sys.platform == "linux" else "threads"
-    arguments = [f"--pool={pool}", f"--concurrency={options.concurrency}"]
-    _run_celery("worker", *arguments, "--without-gossip", "--without-mingle", "--without-heartbeat")
+    lanes.work(options.concurrency)
 
 
 def beat(options: Namespace) -> None:
@@ -88,14 +83,7 @@ def beat(options: Namespace) -> None:
     def sweep_at_start(**_: Any) -> None:
         send_sweep()
 
-    _run_celery("beat", "--scheduler=celery.beat:Scheduler")  # the schedule is fixed, so it needs no file
-
-
-def _run_celery(*arguments: str) -> None:
-    os.environ["CELERY_SKIP_CHECKS"] = "1"
-    # Celery's advice to root is to pass --uid, which we do not have; its worry is pickle, which we do not accept.
-    warnings.filterwarnings("ignore", message="You're running the worker with superuser privileges")
-    app.start(["--quiet", *arguments])
+    lanes.run_celery("beat", "--scheduler=celery.beat:Scheduler")  # the schedule is fixed, so it needs no file
 
 
 def _stderr_handler() -> dict[str, str]:
