@@ -102,6 +102,8 @@ def _go_on(prospects: Prospects, planned_h: float | None) -> Advice | None:
     )
     if planned_h and until_h > planned_h:
         reason += f" That is {until_h - planned_h:,.0f} h beyond the plan."
+    if prospects.facts["failed"] is not None:
+        reason += " Failure tests tend to take longer than this forecast."
     title = f"About {significant(more_h, 2)} more hours {'should' if chance >= LIKELY else 'may'} settle it"
     helps = [] if chance >= LIKELY else remedies(prospects)
     return Advice(Action.GO_ON, title, reason, more_h, chance, supported, sources(prospects.split), helps)
