@@ -9,6 +9,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 from labtests.api.schema_settings import SCHEMA_SETTINGS
 from reliability import access_settings, data_folder
+from reliability.jobs.timing import seconds
 
 env = environ.Env()
 
@@ -171,6 +172,11 @@ _hooks = SCHEMA_SETTINGS.get("POSTPROCESSING_HOOKS", ["drf_spectacular.hooks.pos
 SPECTACULAR_SETTINGS = SCHEMA_SETTINGS | {
     "POSTPROCESSING_HOOKS": [*_hooks, "reliability.accounts.api_limit.describe_limit"]
 }
+
+RUN_TIME_LIMIT_S = seconds("LUMENLAB_RUN_TIME_LIMIT_S", 1800, least=1)
+JOB_TIME_LIMIT_S = seconds("LUMENLAB_JOB_TIME_LIMIT_S", 0, least=1)  # 0: each kind of job has its own
+WORKER_SILENCE_S = seconds("LUMENLAB_WORKER_SILENCE_S", 45, least=2)
+SWEEP_INTERVAL_S = seconds("LUMENLAB_SWEEP_INTERVAL_S", 15, least=0.5)
 
 REDIS_URL = env.str("REDIS_URL", default="")
 REDIS_PREFIX = env.str("LUMENLAB_REDIS_PREFIX", default="lumenlab:")

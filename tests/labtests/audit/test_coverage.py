@@ -22,6 +22,7 @@ EXEMPT = {
     "analysis.Job": "An answer worked out from traced records, and kept only for a while.",
     "analysis.Judgement": "A cache for the dashboard, worked out from traced records.",
     "analysis.PlanAnswer": "Worked out from a plan, which is traced.",
+    "accounts.Attempt": "The list of sign-ins, which changes no record of the lab.",
     "sessions.Session": "Who is signed in, which is no record of the lab.",
     "contenttypes.ContentType": "Django's list of models.",
     **dict.fromkeys(
