@@ -25,9 +25,24 @@ def build_parser() -> argparse.ArgumentParser:
     token.add_argument("username", metavar="USERNAME")
     token.add_argument("--name", default="Command line", help="its name on the API tokens page")
     token.add_argument("--read-only", action="store_true", help="it can fetch data, but change nothing")
+    token.add_argument(
+        "--days", type=_count, metavar="N", help="it expires after N days (default: never, or the lab's maximum)"
+    )
 
     reset = add("reset-password", "accounts.reset_password", "give a user a new random password, and print it")
     reset.add_argument("username", metavar="USERNAME")
+
+    backup = add("backup", "backups.backup", "write the whole lab to one file; the server may be running")
+    backup.add_argument(
+        "file", nargs="?", metavar="FILE", help="a file or a folder (default: the data folder's backups)"
+    )
+    backup.add_argument("--overwrite", action="store_true", help="replace an earlier backup of that name")
+
+    restore = add("restore", "backups.restore", "put a backup into an empty lab, on SQLite or PostgreSQL")
+    restore.add_argument("file", metavar="FILE")
+    how = restore.add_mutually_exclusive_group()
+    how.add_argument("--replace", action="store_true", help="back up the lab that is there, and replace it")
+    how.add_argument("--check", action="store_true", help="only check that the file is whole and can be restored")
 
     add("migrate", "services.migrate", "on a server: create or upgrade the database's tables")
     _add_address(add("web", "services.web", "on a server: run the site alone"))

@@ -3,14 +3,18 @@
 import os
 import sqlite3
 from argparse import Namespace
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 import django
-from django.db import OperationalError
+from django.core.exceptions import ImproperlyConfigured
+from django.db import DatabaseError, OperationalError, connections
 from django.utils.module_loading import import_string
 
 from reliability import data_folder
+from reliability.backups import schema
+from reliability.backups.errors import BackupError
+from reliability.backups.in_use import sharing_the_lab
 from reliability.cli.errors import CommandError
 from reliability.cli.processes import end_with_supervisor
 
@@ -23,7 +27,8 @@ def run(options: Namespace) -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "reliability.cli.settings"
     folder = data_folder.location()
     database = "that DATABASE_URL names" if os.environ.get("DATABASE_URL") else f"in {folder}"
-    if "username" in options and not (os.environ.get("DATABASE_URL") or (folder / data_folder.DATABASE_FILE).exists()):
+    needs_lab = "username" in options or options.command == "backup"
+    if needs_lab and not (os.environ.get("DATABASE_URL") or (folder / data_folder.DATABASE_FILE).exists()):
         raise CommandError(f'There is no lab in {folder}. Run "lumenlab serve" first, or name the lab\'s --data-dir.')
     try:
         data_folder.prepare()
@@ -31,14 +36,30 @@ def run(options: Namespace) -> None:
         raise CommandError(f"The data folder {folder} cannot be used: {error}.") from error
     try:
         django.setup()
+    except ImproperlyConfigured as error:
+        raise CommandError(str(error)) from error
     except ValueError as error:
         if "timezone" not in str(error):
             raise
         raise CommandError("LUMENLAB_TIME_ZONE must be the name of a time zone, such as Europe/London.") from error
     try:
-        import_string(f"reliability.cli.{options.function}")(options)
-    except OperationalError as error:
+        _run_guarded(options)
+    except BackupError as error:
+        raise CommandError(str(error)) from error
+    except DatabaseError as error:
+        # SQLite reports a damaged file with the base class. Any other subclass is a fault of ours.
+        if not isinstance(error, OperationalError) and type(error) is not DatabaseError:
+            raise
         raise CommandError(f"The database {database} cannot be used: {error}", status=1) from error
+
+
+def _run_guarded(options: Namespace) -> None:
+    # `health` and `beat` never open the database, and `restore` has guards of its own.
+    guarded = options.command not in ("health", "beat", "restore")
+    with sharing_the_lab() if guarded else nullcontext():
+        if guarded:
+            schema.refuse_newer(schema.applied_migrations(connections["default"]), "The database")
+        import_string(f"reliability.cli.{options.function}")(options)
 
 
 def _check_addresses() -> None:
