@@ -8,6 +8,7 @@ urlpatterns = [
     path("", include("reliability.accounts.urls")),
     path("", include("analysis.urls")),
     path("", include("labtests.urls")),
+    path("", include("reliability.status.urls")),
     path("api/", include("reliability.api_urls")),
 ]
 

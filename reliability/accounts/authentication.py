@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils import dateformat, timezone
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication, get_authorization_header
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
@@ -18,11 +19,14 @@ class BearerAuthentication(BaseAuthentication):
             raise AuthenticationFailed('Send the token as "Authorization: Bearer TOKEN".')
         if scheme.lower() != "bearer":
             return None
-        token = Token.valid_for(key.strip())
+        token = Token.unrevoked_for(key.strip())
         if token is None:
             raise AuthenticationFailed(
                 "This token is unknown or revoked, or its user is deactivated. Make a new one on the API tokens page."
             )
+        if token.has_expired:
+            when = dateformat.format(timezone.localtime(token.ends_at), "j M Y, H:i T")
+            raise AuthenticationFailed(f"This token expired on {when}. Make a new one on the API tokens page.")
         if token.read_only and request.method not in SAFE_METHODS:
             raise PermissionDenied("This token is read-only. To write, make one that is not on the API tokens page.")
         token.note_use()

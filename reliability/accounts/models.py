@@ -159,7 +159,7 @@ class Attempt(models.Model):
     @classmethod
     def lift(cls, username: str) -> None:
         """Let this user try again at once, also from an address that others have had locked out."""
-        cls.objects.filter(username=username, door=Door.PASSWORD, counts=True).update(counts=False)
+        cls.objects.filter(username=username, counts=True).update(counts=False)
         cls.objects.create(username=username, door=Door.PASSWORD, outcome=Outcome.LIFTED)
 
 

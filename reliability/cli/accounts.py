@@ -11,9 +11,9 @@ from reliability.cli.services import require_migrated
 
 
 def token(options: Namespace) -> None:
-    form = TokenForm({"name": options.name, "read_only": options.read_only})
+    form = TokenForm({"name": options.name, "read_only": options.read_only, "days": getattr(options, "days", None)})
     if not form.is_valid():
-        raise CommandError(f"--name: {form.errors['name'][0]}")
+        raise CommandError(" ".join(f"--{name}: {causes[0]}" for name, causes in form.errors.items()))
     print(Token.issue(_active_user(options.username), **form.cleaned_data))
 
 

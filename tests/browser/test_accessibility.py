@@ -23,7 +23,7 @@ TABLET = {"width": 820, "height": 1100}
 # By role: a route, the records of `lab` that are its arguments, and a query. One line stands for all pages that
 # share a template, such as the plain forms.
 PAGES = {
-    None: ["login"],
+    None: ["login", "password-reset"],
     "manager": ["approval-list", "run-detail run"],
     "admin": [
         "dashboard",
@@ -36,6 +36,8 @@ PAGES = {
         "audit-change change",
         "token-list",
         "user-list",
+        "sign-in-list",
+        "status",
         "study-list",
         "study-create",
         "study-upload",

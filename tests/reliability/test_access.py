@@ -7,6 +7,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
 from django.test import Client
@@ -21,7 +22,7 @@ from labtests import imports
 from labtests.models import Change, MeasurementPoint, Quantity, Spectrum, Stage
 from labtests.models.climate import ClimateSample, Excursion
 from labtests.today import feed
-from reliability.accounts.models import Token
+from reliability.accounts.models import Token, User
 from tests.factories import add_decay
 from tests.spectrum_samples import led_file, picture
 from tests.worker import work
@@ -114,6 +115,8 @@ def lab_records(study, api, engineer):
     ids["job"] = Job.objects.create(kind="report-pdf", key="k", requested_by=engineer, expires_at=now).pk
     ids["plan"] = load_example_plan().pk
     ids["simulation"] = add("simulations", study=add(f"plans/{ids['plan']}/study"), until_h=168, on_copy=False)
+    forgetful = User.objects.create(username="forgetful")
+    ids |= {"forgetful": forgetful.pk, "reset_key": default_token_generator.make_token(forgetful)}
     ids["feed_key"] = feed.issue_key(engineer)
     return ids | {"user": engineer.pk, "account_change": Change.objects.first().pk}
 

@@ -5,20 +5,41 @@ from django.contrib.auth import login
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.messages.views import SuccessMessageMixin
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse_lazy
 from django.utils.crypto import constant_time_compare
+from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
 
 from labtests.forms.refusals import refusals_shown_on
 from reliability.accounts import users
+from reliability.accounts.attempts import Caller
 from reliability.accounts.forms import FirstAdminForm, OwnPasswordForm, SignInForm
-from reliability.accounts.models import User
+from reliability.accounts.models import Door, Outcome, User
+from reliability.accounts.views.limits import limited
 
 
 class SignIn(auth.LoginView):
     form_class = SignInForm
+
+    @method_decorator(limited)
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        form = self.get_form()
+        try:
+            name = form.fields["username"].clean(form["username"].data)
+        except ValidationError:
+            return self.form_invalid(form)
+        caller = Caller(request, Door.PASSWORD, name)
+        caller.check()
+        if not form.is_valid():
+            caller.count()
+            return self.form_invalid(form)
+        caller.admit()
+        response = self.form_valid(form)
+        caller.mark_browser(response)
+        return response
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(**kwargs, no_users=not User.objects.exists())
@@ -40,9 +61,13 @@ class PasswordChange(SuccessMessageMixin, auth.PasswordChangeView):
 
 @login_not_required
 @never_cache
+@limited
 def first_admin(request: HttpRequest, key: str) -> HttpResponse:
-    expected = users.setup_key()
+    expected, caller = users.setup_key(), Caller(request, Door.LINK)
+    caller.check()
     if expected is None or not constant_time_compare(key, expected):
+        if expected is not None:
+            caller.count()
         return render(request, "registration/first_admin.html", {"used": expected is None}, status=404)
     form = FirstAdminForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
@@ -51,6 +76,7 @@ def first_admin(request: HttpRequest, key: str) -> HttpResponse:
             users.create_first_admin(user)
         if not form.errors:
             login(request, user)
+            Caller(request, Door.LINK, user.username).note(Outcome.SIGNED_IN)
             messages.success(request, "You are this lab's admin. Add your colleagues here, or go on to Studies.")
             return redirect("user-list")
     return render(request, "registration/first_admin.html", {"form": form})

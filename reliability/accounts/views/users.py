@@ -56,4 +56,5 @@ def user_password(request: HttpRequest, pk: int) -> HttpResponse:
         messages.success(request, f"{account} has a new password.")
         return redirect("user-list")
     context = {"form": form, "heading": f"Set the password of {account}", "action": "Set password"}
+    context["offers_link_for"] = account if account.is_active else None
     return render(request, "accounts/user_form.html", context)
