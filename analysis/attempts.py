@@ -1,23 +1,29 @@
 """How a worker takes, holds and loses a row of work. Runs and jobs both go by these rules."""
 
 import logging
+import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
-from django.db import DatabaseError
+from django.db import Error, InterfaceError, OperationalError, connection
 from django.db.models import F, QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from analysis.models import PENDING, Fault, State
-from labtests.queueing import MAX_ATTEMPTS, SILENCE, Taken, heartbeat
+from labtests.queueing import HEARTBEAT_S, MAX_ATTEMPTS, SILENCE, Taken, heartbeat
 from labtests.records import Actor
 from labtests.tables.errors import DataError
 
 logger = logging.getLogger(__name__)
 
 PROGRESS_EVERY_S = 0.25
+
+# Sent from a thread of its own when work neither ends nor reports, long after its time limit.
+stuck = Signal()
 
 
 class OutOfTime(Exception):
@@ -80,7 +86,7 @@ class Hold(ABC):
     def see_through(self, work: Callable[[], None]) -> None:
         """Do `work`, which ends the row. If it raises, the row ends with the reason."""
         try:
-            with heartbeat(self.beat):
+            with heartbeat(self.beat), self._watched():
                 self._try(work)
         except Taken:
             logger.info("%s was cancelled or handed on; its work here is dropped.", self._name)
@@ -93,6 +99,44 @@ class Hold(ABC):
         else:
             self.write(state=State.QUEUED, progress=0, step="Waiting again, as its worker stopped", **forgotten)
 
+    @contextmanager
+    def _watched(self) -> Iterator[None]:
+        """Hold the time limit also against a step that reports nothing: end its row, and then give up its worker.
+
+        Two timers, because the stuck step may hold a lock that the row's ending waits for.
+        """
+        overdue_s = self._time_limit_s + HEARTBEAT_S
+        timers = [
+            threading.Timer(overdue_s, self._end_from_outside),
+            threading.Timer(overdue_s + SILENCE.total_seconds(), self._give_up_worker),
+        ]
+        for timer in timers:
+            timer.daemon = True
+            timer.start()
+        try:
+            yield
+        finally:
+            for timer in timers:
+                timer.cancel()
+
+    def _end_from_outside(self) -> None:
+        try:
+            with suppress(Taken):
+                self._fail_out_of_time()
+        except Error as error:
+            logger.warning("%s is past its time limit, and could not be ended: %s", self._name, error)
+        finally:
+            connection.close()
+
+    def _give_up_worker(self) -> None:
+        logger.error("%s is stuck past its time limit, so its worker process is replaced.", self._name)
+        stuck.send(type(self))
+
+    def _fail_out_of_time(self) -> None:
+        limit_s = self._time_limit_s
+        limit = f"{limit_s / 60:.4g} minutes" if limit_s >= 120 else f"{limit_s:g} s"
+        self.fail(Fault.SYSTEM, f"The {self._noun} was stopped after {limit}. {self._advice}".strip())
+
     def _try(self, work: Callable[[], None]) -> None:
         try:
             work()
@@ -101,9 +145,8 @@ class Hold(ABC):
         except CannotFinish as error:
             self.fail(Fault.SYSTEM, str(error))
         except OutOfTime:
-            cause = f"The {self._noun} was stopped after {self._time_limit_s / 60:.3g} minutes."
-            self.fail(Fault.SYSTEM, f"{cause} {self._advice}".strip())
-        except (Taken, DatabaseError):  # without its database the row falls silent, and the sweep hands it on
+            self._fail_out_of_time()
+        except (Taken, OperationalError, InterfaceError):  # without a database the row falls silent, and is handed on
             raise
         except Exception as error:
             logger.exception("%s crashed.", self._name)

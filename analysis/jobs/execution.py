@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -18,7 +19,7 @@ from labtests.queueing import Taken
 class Attempt(Hold):
     def __init__(self, job: Job) -> None:
         self.job, self.kind = job, KINDS.get(job.kind)
-        super().__init__(job, self.kind.time_limit_s if self.kind else 0)
+        super().__init__(job, settings.JOB_TIME_LIMIT_S or (self.kind.time_limit_s if self.kind else 0))
 
     def end(self, state: State, **fields: Any) -> None:
         now, kept_for = timezone.now(), self.job.expires_at - self.job.created_at

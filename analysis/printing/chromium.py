@@ -10,7 +10,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from analysis.printing.process_trees import kill_tree
+from analysis.printing.process_trees import kill_tree, tethered
 
 logger = logging.getLogger(__name__)
 
@@ -76,10 +76,11 @@ def _run(command: list[str], output: Path, log: Path, waiting: Callable[[], obje
         except OSError as error:
             raise PrintError(f"The worker's browser does not start: {error.strerror}.") from error
     try:
-        while True:
-            with suppress(subprocess.TimeoutExpired):
-                return process.wait(_POLL_S)
-            waiting()
+        with tethered(process, output.parent):
+            while True:
+                with suppress(subprocess.TimeoutExpired):
+                    return process.wait(_POLL_S)
+                waiting()
     finally:
         kill_tree(process)
         process.wait()

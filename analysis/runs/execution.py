@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib.metadata import version
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
@@ -28,7 +29,7 @@ from labtests.models import Study
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 
-TIME_LIMIT_S = 1800
+TIME_LIMIT_S = settings.RUN_TIME_LIMIT_S
 
 
 class Attempt(Hold):
