@@ -1,4 +1,5 @@
 import logging
+from contextlib import suppress
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -6,11 +7,11 @@ from django.db import Error, connection
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
-from redis import Redis, RedisError
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from redis import RedisError
 
+from labtests.workers import LONG_QUEUE, QUICK_QUEUE, QueueDown, Worker, is_served, known, redis_client
 from reliability.data_folder import QUEUE_FOLDER
+from reliability.status.work import backlogs
 
 logger = logging.getLogger(__name__)
 
@@ -19,11 +20,37 @@ logger = logging.getLogger(__name__)
 @require_safe
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
-    """200 if the database and the queue answer, else 503. Strangers may ask, so the cause goes only to the log."""
-    parts = {"database": _database_answers(), "queue": _queue_answers()}
+    """200 if the database and the queue answer, else 503. Strangers may ask, so the cause goes only to the log.
+
+    Workers have no say in the status: a site without them still takes readings, and must not be restarted for it.
+    """
+    parts = {"database": _database_answers(), "queue": queue_answers()}
     healthy = all(parts.values())
     report = {name: "ok" if answers else "down" for name, answers in ({"status": healthy} | parts).items()}
-    return JsonResponse(report, status=200 if healthy else 503)
+    more = {"workers": workers_and_state(parts["queue"])[1], "work": _work() if parts["database"] else None}
+    return JsonResponse(report | more, status=200 if healthy else 503)
+
+
+def workers_and_state(queue_is_up: bool) -> tuple[list[Worker], str]:
+    """The state is ok if every kind of work has a living worker, and unknown while the queue is down."""
+    if queue_is_up:
+        with suppress(QueueDown):
+            workers = known()
+            return workers, "ok" if all(is_served(queue, workers) for queue in (LONG_QUEUE, QUICK_QUEUE)) else "down"
+    return [], "unknown"
+
+
+def _work() -> dict[str, float] | None:
+    try:
+        kinds = backlogs()
+    except Error as error:
+        logger.error("The waiting work cannot be counted: %s", error)
+        return None
+    return {
+        "waiting": sum(kind.waiting for kind in kinds),
+        "running": sum(kind.running for kind in kinds),
+        "oldest_wait_s": max(kind.oldest_wait_s or 0 for kind in kinds),
+    }
 
 
 def _database_answers() -> bool:
@@ -36,12 +63,11 @@ def _database_answers() -> bool:
     return True
 
 
-def _queue_answers() -> bool:
+def queue_answers() -> bool:
     if not settings.REDIS_URL:
         return (settings.DATA_DIR / QUEUE_FOLDER).is_dir()
     try:
-        once = Retry(NoBackoff(), retries=0)
-        with Redis.from_url(settings.REDIS_URL, socket_connect_timeout=0.5, socket_timeout=0.5, retry=once) as client:
+        with redis_client() as client:
             client.ping()
     except RedisError as error:
         logger.error("Redis does not answer: %s", error)

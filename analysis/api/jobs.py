@@ -20,6 +20,7 @@ from analysis.models import State
 from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.api.exports import AnyAccept
 from labtests.api.filters import Whole
+from labtests.api.hold_up import HoldUpField
 
 
 class JobSummarySerializer(serializers.ModelSerializer):
@@ -46,9 +47,10 @@ class JobSummarySerializer(serializers.ModelSerializer):
 
 class JobSerializer(JobSummarySerializer):
     result = ObjectField(allow_null=True)
+    hold_up = HoldUpField()
 
     class Meta(JobSummarySerializer.Meta):
-        fields = [*JobSummarySerializer.Meta.fields, "result"]
+        fields = [*JobSummarySerializer.Meta.fields, "hold_up", "result"]
 
 
 def job_response(request: Request, job: Job) -> Response:

@@ -18,6 +18,7 @@ from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.api.conditional import Conditional
 from labtests.api.fields import Reference
 from labtests.api.filters import Flag, Whole
+from labtests.api.hold_up import HoldUpField
 from labtests.api.serializers import origin_field
 from labtests.models import Study
 
@@ -56,9 +57,10 @@ class RunSummarySerializer(serializers.ModelSerializer):
 
 class RunSerializer(RunSummarySerializer):
     result = ResultField(allow_null=True)
+    hold_up = HoldUpField()
 
     class Meta(RunSummarySerializer.Meta):
-        fields = [*RunSummarySerializer.Meta.fields, "result"]
+        fields = [*RunSummarySerializer.Meta.fields, "hold_up", "result"]
 
 
 class RunFilters(filters.FilterSet):

@@ -10,6 +10,7 @@ from rest_framework import serializers
 from labtests import imports
 from labtests.api.base import StrictSerializer
 from labtests.api.fields import Text
+from labtests.api.hold_up import HoldUpField
 from labtests.imports.choices import OnConflict
 from labtests.imports.counts import KEYS
 from labtests.imports.reports import MAX_LISTED
@@ -170,6 +171,7 @@ class ImportJobSerializer(serializers.ModelSerializer):
     url = serializers.HyperlinkedIdentityField(view_name="api-import-job", lookup_url_kwarg="id")
     state = serializers.CharField(read_only=True, help_text="queued, running, succeeded or failed.")
     progress = serializers.FloatField(read_only=True, help_text="From 0 to 1.")
+    hold_up = HoldUpField()
     error = serializers.SerializerMethodField(help_text="Empty unless it failed.")
     problems = ProblemSerializer(many=True, read_only=True, help_text=_FIRST)
     preview = serializers.SerializerMethodField(help_text="The outcome of a dry run.")
@@ -178,7 +180,7 @@ class ImportJobSerializer(serializers.ModelSerializer):
     class Meta:
         model = ImportJob
         fields = [
-            *("id", "url", "study", "file_name", "task", "state", "progress", "step"),
+            *("id", "url", "study", "file_name", "task", "state", "progress", "step", "hold_up"),
             *("error", "problem_count", "problems", "preview", "result"),
         ]
 

@@ -29,6 +29,8 @@ logger = logging.getLogger(__name__)
 
 TASK = "labtests.tasks.execute_import_job"
 REPORT = TypeAdapter(Preview)
+# How the reason begins where the file is not at fault.
+SYSTEM_CAUSES = _STOPPED, _CRASHED = "A worker stopped", "LumenLab met an error of its own"
 ABANDONED = timedelta(days=1)
 FORGOTTEN = timedelta(days=30)  # a job that has saved its work holds no file, and a client may still ask how it went
 
@@ -75,7 +77,7 @@ def execute(job_id: int) -> None:
         raise
     except Exception as error:
         logger.exception("Import job %s crashed.", job_id)
-        cause = f"LumenLab met an error of its own ({type(error).__name__}); the worker's log has the details."
+        cause = f"{_CRASHED} ({type(error).__name__}); the worker's log has the details."
         _fail(mine, [Problem(cause)])
     finally:
         progress.remove_note(job)
@@ -88,7 +90,7 @@ def sweep() -> None:
     for job in silent:
         row = silent.filter(pk=job.pk, turn=job.turn)
         if job.attempts >= queueing.MAX_ATTEMPTS:
-            cause = f"A worker stopped {job.attempts} times during this {job.task}. It may be short of memory."
+            cause = f"{_STOPPED} {job.attempts} times during this {job.task}. It may be short of memory."
             _fail(row, [Problem(cause)])
         else:
             row.update(state=JobState.QUEUED, progress=0, step="Waiting again, as its worker stopped")

@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 
 
@@ -10,3 +12,4 @@ class JobsConfig(AppConfig):
 
         # Otherwise a shared task sent from any thread but this one would go to an unconfigured app.
         app.set_default()
+        import_module("reliability.jobs.presence")  # for its receivers

@@ -1,0 +1,1 @@
+"""The state of database, queue and workers, for an admin."""
