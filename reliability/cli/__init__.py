@@ -1,5 +1,6 @@
 """The `lumenlab` command. Django is loaded only by the commands that need it, so `analyse` works without."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -20,6 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if words[:1] == ["analyse"]:
             return int(import_module("reliability.cli.analyse").main(words[1:]))
         options = build_parser().parse_args(words)
+        # At Python's own threshold, a quarter of a start goes to searching fresh modules and migrations for garbage.
+        gc.set_threshold(20_000)
         from reliability.cli.site import run
 
         run(options)
