@@ -5,8 +5,11 @@ import os
 from typing import Any
 
 from celery import Celery, signals
+from django.conf import settings
 from kombu import Exchange, Queue
 from kombu.exceptions import ChannelError, OperationalError
+
+from labtests.workers import LONG_QUEUE, QUICK_QUEUE
 
 SWEEP_TASKS = {
     "sweep-runs": "analysis.tasks.sweep_runs",
@@ -14,14 +17,12 @@ SWEEP_TASKS = {
     "sweep-imports": "labtests.tasks.sweep_import_jobs",
     "sweep-today": "labtests.tasks.sweep_today",
 }
-SWEEP_INTERVAL_S = 15
-# Long work keeps Celery's default name, under which earlier releases queued everything.
-LONG_QUEUE, QUICK_QUEUE = "celery", "quick"
 QUICK_TASKS = ("analysis.tasks.refresh_headline", *SWEEP_TASKS.values())
 
 logger = logging.getLogger(__name__)
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "reliability.settings")
+SWEEP_INTERVAL_S = settings.SWEEP_INTERVAL_S
 
 app = Celery("lumenlab")
 app.config_from_object("django.conf:settings", namespace="CELERY")

@@ -19,6 +19,7 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 
 from reliability.accounts.users import setup_key
+from reliability.backups.upgrades import safely_upgrading
 from reliability.celery import send_sweep
 from reliability.cli import lanes
 from reliability.cli.address import Address, free_address
@@ -29,7 +30,8 @@ _WEB_THREADS = 16
 
 
 def migrate(options: Namespace) -> None:
-    call_command("migrate", interactive=False, skip_checks=True, verbosity=int(options.command == "migrate"))
+    with safely_upgrading(lambda line: print(line, flush=True)):
+        call_command("migrate", interactive=False, skip_checks=True, verbosity=int(options.command == "migrate"))
 
 
 def require_migrated() -> None:
