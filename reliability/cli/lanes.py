@@ -69,8 +69,9 @@ def _quick_lane() -> Iterator[None]:
 
     @signals.worker_shutting_down.connect(weak=False)
     def stop(**_: Any) -> None:
-        stopping.set()
-        process.terminate()
+        if not stopping.is_set():
+            stopping.set()
+            process.terminate()
 
     keeper = threading.Thread(target=keep_alive, daemon=True)
     keeper.start()

@@ -9,9 +9,12 @@ from kombu.exceptions import ChannelError
 from kombu.transport import filesystem, virtual
 from kombu.utils.json import dumps
 
+# A worker waits for messages in steps of 2 s, and takes up to two of them to see that it is to stop.
+_CELERYS_STEP_S, _OUR_STEP_S = 2, 0.25
+
 
 class Channel(filesystem.Channel):
-    # Fan-out keeps routing tables in files that can be read half written. One direct queue is routed in memory.
+    # Fan-out keeps routing tables in files that can be read half written. Direct queues are routed in memory.
     supports_fanout = False
     get_table = virtual.Channel.get_table  # type: ignore[assignment]
 
@@ -27,3 +30,6 @@ class Channel(filesystem.Channel):
 
 class Transport(filesystem.Transport):
     Channel = Channel
+
+    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+        super().drain_events(connection, _OUR_STEP_S if timeout == _CELERYS_STEP_S else timeout)
