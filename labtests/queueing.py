@@ -7,13 +7,14 @@ from contextlib import contextmanager
 from datetime import timedelta
 
 from celery import current_app
-from django.db import DatabaseError, connection
+from django.conf import settings
+from django.db import Error, connection
 
 logger = logging.getLogger(__name__)
 
-HEARTBEAT_S = 5
+HEARTBEAT_S = settings.WORKER_SILENCE_S / 9
 # After this long without a heartbeat, the sweep gives the work to another worker, up to MAX_ATTEMPTS in all.
-SILENCE = timedelta(seconds=45)
+SILENCE = timedelta(seconds=settings.WORKER_SILENCE_S)
 MAX_ATTEMPTS = 3
 
 
@@ -40,7 +41,7 @@ def heartbeat(beat: Callable[[], object], every_s: float = HEARTBEAT_S) -> Itera
         while not over.wait(every_s):
             try:
                 beat()
-            except DatabaseError as error:
+            except Error as error:
                 logger.warning("A worker missed a heartbeat: %s", error)
             finally:
                 connection.close()
