@@ -41,8 +41,10 @@ class Counter:
             key = f"{settings.REDIS_PREFIX}requests:{user_id}"
             try:
                 steps = _redis(settings.REDIS_URL).pipeline()
-                steps.set(key, 0, ex=WINDOW_S, nx=True).incr(key)
-                _, shared, left_ms = steps.pttl(key).execute()
+                steps.set(key, 0, ex=WINDOW_S, nx=True)
+                steps.incr(key)
+                steps.pttl(key)
+                _, shared, left_ms = steps.execute()
                 return shared, left_ms / 1000
             except RedisError as error:
                 self._redis_rests_until = now_s + _REDIS_REST_S

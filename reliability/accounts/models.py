@@ -12,6 +12,7 @@ from labtests.models.change import Action
 from labtests.models.limits import one_of
 from labtests.records import Actor
 from reliability.accounts import trail
+from reliability.accounts.impatience import unless_busy
 from reliability.accounts.roles import Role
 
 _TOKEN_PREFIX = "lumenlab_"
@@ -112,7 +113,8 @@ class Token(models.Model):
         """Seldom writes, so that reading over REST does not queue for SQLite's one write lock."""
         now = timezone.now()
         if self.last_used_at is None or now - self.last_used_at > _LAST_USED_RESOLUTION:
-            Token.objects.filter(pk=self.pk).update(last_used_at=now)
+            with unless_busy():  # the next request tries again
+                Token.objects.filter(pk=self.pk).update(last_used_at=now)
 
     @transaction.atomic
     def revoke(self, *, by: Actor = None) -> None:

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 import pytest
 from django.contrib.auth.tokens import default_token_generator
 from django.test import Client
+from django.urls import reverse
 
 from labtests.models import Change
 from reliability.accounts import resets
@@ -57,6 +58,7 @@ def test_admins_link_lasts_a_day_and_cannot_be_guessed_at(kim, client, client_as
     page = client_as("admin").post(f"/users/{kim.pk}/reset-link/").text
     path = re.search(r"https://lab\.example(/[^<]+)<", page)[1]
     assert Change.objects.get(new={"reset_link": "made"}).user.username == "admin"
+    assert "reset link" in client_as("admin").get(reverse("audit-trail")).text.lower()
     for hours, status in [(23, 200), (25, 404)]:
         monkeypatch.setattr(default_token_generator, "_now", lambda h=hours: datetime.now() + timedelta(hours=h))
         assert client.get(path).status_code == status
