@@ -4,19 +4,28 @@ import json
 import math
 import os
 import re
+import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 import urllib.error
 import urllib.parse
 import urllib.request
+from contextlib import closing, suppress
+from http.client import HTTPException
 from pathlib import Path
 
 import pytest
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 PATIENCE_S = 120
+PASSWORD = "integrating sphere 7"
+IMPATIENT = {"LUMENLAB_WORKER_SILENCE_S": "3", "LUMENLAB_SWEEP_INTERVAL_S": "0.5"}
+_IN_FOREGROUND = (
+    "import fcntl, os, sys, termios; fcntl.ioctl(0, termios.TIOCSCTTY); os.execv(sys.argv[1], sys.argv[1:])"
+)
 _DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -25,13 +34,64 @@ def until(condition, explain=str):
     deadline = time.monotonic() + PATIENCE_S
     while not (value := condition()):
         assert time.monotonic() < deadline, f"Gave up waiting. {explain()}"
-        time.sleep(0.1)
+        time.sleep(0.05)
     return value
 
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
+
+
+def living():
+    """(pid, parent, process group, command) of every process."""
+    table = subprocess.check_output(["ps", "-Aww", "-o", "pid=,ppid=,pgid=,stat=,args="], text=True)
+    rows = (line.split(None, 4) for line in table.splitlines())
+    return [(int(row[0]), int(row[1]), int(row[2]), row[-1]) for row in rows if not row[3].startswith("Z")]
+
+
+def children(server):
+    return [pid for pid, parent, _, _ in living() if parent == server.pid]
+
+
+def any_left(groups):
+    return any(group in groups for _, _, group, _ in living())
+
+
+def family(process):
+    """The pids of `process` and all its descendants."""
+    table, pids = living(), [process.pid]
+    for ancestor in pids:
+        pids += [pid for pid, parent, _, _ in table if parent == ancestor]
+    return pids
+
+
+def await_end(pids):
+    def left():
+        return [row for row in living() if row[0] in pids or row[2] in pids]
+
+    until(lambda: not left(), left)
+
+
+def kill_family(process):
+    """As a power failure would."""
+    pids = family(process)
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGKILL)
+    process.wait()
+    await_end(pids)
+
+
+def known_lives(copies=1, every_h=500):
+    """A file of lamps that decay exponentially to L70 at 4000, 5000, … 9000 h. Copies leave the estimate as it is."""
+    rows = [
+        f"L{life_h}-{copy},{hours},{800 * math.exp(math.log(0.7) * hours / life_h)}"
+        for copy in range(copies)
+        for life_h in range(4000, 10000, 1000)
+        for hours in range(0, 3001, every_h)
+    ]
+    return ["lamp,hours,flux_lm", *rows]
 
 
 class Lab:
@@ -52,17 +112,20 @@ class Lab:
             command, env=self.environment, cwd=self.home, capture_output=True, text=True, timeout=PATIENCE_S
         )
 
-    def start(self, *words):
+    def start(self, *words, terminal=None):
+        """`terminal` is the far end of a pseudo-terminal, in whose foreground the command is to run."""
+        command, options = [self.program, *words], {}
+        if terminal is not None:
+            command = [sys.executable, "-c", _IN_FOREGROUND, *command]
+            options = {"stdin": terminal, "start_new_session": True}
         with self._log.open("a") as log:
-            process = subprocess.Popen(
-                [self.program, *words], env=self.environment, cwd=self.home, stdout=log, stderr=log
-            )
+            process = subprocess.Popen(command, env=self.environment, cwd=self.home, stdout=log, stderr=log, **options)
         self.processes.append(process)
         return process
 
-    def serve(self, *words):
+    def serve(self, *words, terminal=None):
         self._log.write_text("")
-        process = self.start("serve", "--port", "0", *words)
+        process = self.start("serve", "--port", "0", *words, terminal=terminal)
         until(lambda: "is running at" in self.output() or process.poll() is not None, self.output)
         assert process.poll() is None, self.output()
         return process, Site(self.printed(r"is running at (\S+)/"))
@@ -72,6 +135,12 @@ class Lab:
         assert (made.returncode, made.stderr) == (0, "")
         assert re.fullmatch(r"\w+\n", made.stdout)
         return made.stdout.strip()
+
+    def count(self, table):
+        """The rows of a table of the embedded database, whether or not a server runs."""
+        (path,) = self.home.rglob("lumenlab.sqlite3")
+        with closing(sqlite3.connect(path)) as database:
+            return database.execute(f"SELECT count(*) FROM {table}").fetchone()[0]
 
     def output(self):
         return self._log.read_text()
@@ -102,7 +171,7 @@ class Site:
             response = _DIRECT.open(urllib.request.Request(self.url + path, body, headers), timeout=PATIENCE_S)
         except urllib.error.HTTPError as refusal:
             response = refusal
-        except OSError:
+        except (OSError, HTTPException):
             return None, {}, b""
         with response:
             return response.status, response.headers, response.read()
@@ -115,7 +184,10 @@ class Site:
         headers = {"Authorization": f"Bearer {self.token}", "Content_Type": content_type}
         status, _, answer = self.request(f"/api/v1/{path}", body, **headers)
         assert status == expect, answer
-        return json.loads(answer)
+        return json.loads(answer) if answer else None
+
+    def health(self):
+        return json.loads(self.request("/healthz")[2] or "{}")
 
     def submit(self, path, **fields):
         """Fill in a page's form as a browser would, and return the page that follows."""
@@ -126,22 +198,38 @@ class Site:
         with browser.open(urllib.request.Request(self.url + path, body, {"Origin": self.url})) as page:
             return page.read().decode()
 
-    def queue_run(self, code):
-        """Import lamps that decay exponentially to L70 at 4000, 5000, … 9000 h, and ask for their lifetime."""
-        rows = [
-            f"L{life_h},{hours},{800 * math.exp(math.log(0.7) * hours / life_h)}"
-            for life_h in range(4000, 10000, 1000)
-            for hours in range(0, 3500, 500)
-        ]
+    def new_study(self, code):
+        return self.api("studies/", {"code": code, "title": "Known lives"}, expect=201)["id"]
+
+    def upload(self, study, lines, expect=201):
         head = ["--part", 'Content-Disposition: form-data; name="file"; filename="readings.csv"', ""]
-        body = "\r\n".join([*head, "lamp,hours,flux_lm", *rows, "--part--", ""]).encode()
-        study = self.api("studies/", {"code": code, "title": "Known lives"}, expect=201)["id"]
-        self.api(f"studies/{study}/imports/", body, expect=201, content_type="multipart/form-data; boundary=part")
-        return self.api("runs/", {"study": study, "method": "decay", "options": {}}, expect=202)["id"]
+        body = "\r\n".join([*head, *lines, "--part--", ""]).encode()
+        return self.api(f"studies/{study}/imports/", body, expect, "multipart/form-data; boundary=part")
+
+    def known_study(self, code, copies=1):
+        study = self.new_study(code)
+        self.upload(study, known_lives(copies))
+        return study
+
+    def start_run(self, study, method="decay", **options):
+        return self.api("runs/", {"study": study, "method": method, "options": options}, expect=202)["id"]
+
+    def queue_run(self, code):
+        """Import lamps of known lives, and ask for their lifetime."""
+        return self.start_run(self.known_study(code))
+
+    def ended(self, path):
+        """The run, job or import at `path`, once it is no longer pending."""
+        until(lambda: self.api(path)["state"] not in ("queued", "running"), lambda: self.api(path))
+        return self.api(path)
+
+    def await_progress(self, run):
+        """Until the run is in the midst of its resamples."""
+        seen = until(lambda: (answer := self.api(f"runs/{run}/"))["progress"] > 0 and answer)
+        assert seen["state"] == "running", "The run was over before the fault could strike."
 
     def assert_known_life(self, run):
-        until(lambda: self.api(f"runs/{run}/")["state"] not in ("queued", "running"))
-        finished = self.api(f"runs/{run}/")
+        finished = self.ended(f"runs/{run}/")
         assert finished["state"] == "succeeded", finished["error"]
         # scipy.stats.weibull_min.fit(range(4000, 10000, 1000), floc=0)
         assert finished["result"]["life"]["B63.2"]["estimate"] == pytest.approx(7156.3, rel=1e-3)

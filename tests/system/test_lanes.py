@@ -2,6 +2,8 @@
 
 import os
 import signal
+import sqlite3
+from contextlib import closing
 
 from tests.system.lab import PASSWORD, children, living, until
 
@@ -20,6 +22,10 @@ def test_headlines_are_refreshed_while_long_work_fills_the_worker(lab):
         site.assert_known_life(until(lambda: site.api(f"studies/{study}/lifetime/")["run"], lab.output))
         return study
 
+    (database,) = lab.home.rglob("lumenlab.sqlite3")
+    with closing(sqlite3.connect(database)) as importing:
+        importing.execute("BEGIN IMMEDIATE")
+        assert site.api("studies/")["results"] == []  # a token's first use is noted, but not waited for
     study = refresh("FIRST")
     (worker,) = (pid for pid, _, _, command in living() if pid in children(server) and " worker " in command)
     (quick_lane,) = (pid for pid, parent, _, _ in living() if parent == worker)

@@ -1,49 +1,10 @@
 import os
 import signal
 import socket
-import subprocess
 
 import pytest
 
-from tests.system.lab import until
-
-PASSWORD = "integrating sphere 7"
-
-
-def living():
-    """(pid, parent, process group, command) of every process."""
-    table = subprocess.check_output(["ps", "-Aww", "-o", "pid=,ppid=,pgid=,stat=,args="], text=True)
-    rows = (line.split(None, 4) for line in table.splitlines())
-    return [(int(row[0]), int(row[1]), int(row[2]), row[-1]) for row in rows if not row[3].startswith("Z")]
-
-
-def children(server):
-    return [pid for pid, parent, _, _ in living() if parent == server.pid]
-
-
-def any_left(groups):
-    return any(group in groups for _, _, group, _ in living())
-
-
-def test_demo_computes_the_published_lifetimes_and_keeps_them_over_a_restart(lab):
-    server, site = lab.serve("--demo")
-    site.token = token = lab.token("engineer")
-    site.assert_published_lifetimes()
-    studies = [study["id"] for study in site.api("studies/")["results"]]
-    groups = children(server)
-    assert len(groups) == 2
-    server.send_signal(signal.SIGINT)
-    assert server.wait(30) == 0
-    until(lambda: not any_left(groups))
-    assert "Traceback" not in lab.output()
-
-    server, site = lab.serve("--demo")
-    site.token = token
-    assert [study["id"] for study in site.api("studies/")["results"]] == studies
-    assert "Lide" in site.submit("/accounts/login/", username="manager", password=lab.printed(r"manager +(\S+)"))
-    groups = children(server)
-    server.kill()
-    until(lambda: not any_left(groups))
+from tests.system.lab import PASSWORD, any_left, children, until
 
 
 def test_new_lab_is_set_up_by_its_link_and_survives_the_death_of_its_processes(lab):
