@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
+from django.db.models import QuerySet
 
 from labtests.models import Failure, Group, Lamp, MeasurementPoint, Product, Study
 from labtests.models.group import Kind
@@ -17,6 +19,8 @@ from labtests.tables.write import flat_tables
 
 # Readings, failures, each group's profile, and the names of the reference groups.
 _Tables = tuple[pd.DataFrame, pd.DataFrame, dict[str, Profile], set[str]]
+_StagesOf = Callable[[Study, dict[int, GroupClock]], dict[int, AsRun]]
+_READING = ["lamp_id", "hours", "cycles", "replicate", "quantity__name", "value"]
 
 
 def dataset_of(study: Study) -> Dataset:
@@ -43,25 +47,30 @@ def profile_of(group: Group, seen_until_h: float) -> Profile:
     return replace(plan_of(group), seen_until_h=seen_until_h)
 
 
-def _tables(
-    study: Study, stages_of: Callable[[Study, dict[int, GroupClock]], dict[int, AsRun]]
-) -> tuple[_Tables, tuple[str, ...]]:
+def _tables(study: Study, stages_of: _StagesOf) -> tuple[_Tables, tuple[str, ...]]:
     """The tables, and the doubts about their stages."""
     # Observations before lamps before groups: what a row refers to is then there, even if others are adding data.
-    readings, failures = _readings(study), _failures(study)
-    lamps = _lamps(study)
-    readings = readings.join(lamps, on="lamp_id").set_index("lamp_id").reset_index(drop=True)
-    failures = failures.join(lamps, on="lamp_id").assign(count=1)
+    rows, failures = list(stored_readings(study)), failures_of(study)
+    lamps = lamps_of(study)
+    readings, failures = wide_readings(rows, lamps), failures.join(lamps, on="lamp_id").assign(count=1)
+    profiles, references, doubts = profiles_of(study, readings, failures, stages_of)
+    return (readings, failures, profiles, references), doubts
+
+
+def profiles_of(
+    study: Study, readings: pd.DataFrame, failures: pd.DataFrame, stages_of: _StagesOf
+) -> tuple[dict[str, Profile], set[str], tuple[str, ...]]:
+    """Each group's profile as far as its data goes, the reference groups, and the doubts about the stages."""
     times = [readings.set_index("group")["hours"], *(failures.set_index("group")[t] for t in ("last_ok", "failed_by"))]
     latest = pd.concat(times).fillna(0).groupby(level=0).max()
     clocks = clocks_of([study])
     groups, run = [clock.group for clock in clocks.values()], stages_of(study, clocks)
     profiles = {each.name: replace(run[each.pk].profile, seen_until_h=latest.get(each.name, 0.0)) for each in groups}
     references = {group.name for group in groups if group.kind == Kind.REFERENCE}
-    return (readings, failures, profiles, references), doubts_of(run)
+    return profiles, references, doubts_of(run)
 
 
-def _lamps(study: Study) -> pd.DataFrame:
+def lamps_of(study: Study) -> pd.DataFrame:
     rows = list(
         Lamp.objects.filter(study=study).values_list(
             "id", "serial", "group__name", "count", "joined_at_h", "product_id", "study__product_id"
@@ -74,19 +83,23 @@ def _lamps(study: Study) -> pd.DataFrame:
     ).set_index("id")
 
 
-def _readings(study: Study) -> pd.DataFrame:
-    stored = MeasurementPoint.objects.filter(lamp__study=study, excluded=False).order_by()
-    fields = ["lamp_id", "hours", "cycles", "replicate", "quantity__name", "value"]
-    long = pd.DataFrame(list(stored.values_list(*fields)), columns=fields).astype({"hours": float, "cycles": float})
+def stored_readings(study: Study) -> QuerySet[Any, Any]:
+    return MeasurementPoint.objects.filter(lamp__study=study, excluded=False).order_by().values_list(*_READING)
+
+
+def wide_readings(stored: list[tuple[Any, ...]], lamps: pd.DataFrame) -> pd.DataFrame:
+    """From rows of `stored_readings` to a row for each readout of a lamp."""
+    long = pd.DataFrame(stored, columns=_READING).astype({"hours": float, "cycles": float})
     # Cycles tell readouts apart only where there are no hours.
     keys = ["lamp_id", "hours", long["cycles"].where(long["hours"].isna()).rename("clock"), "replicate"]
     readouts = long.groupby(keys, dropna=False)
     long["readout"] = readouts.ngroup()
     values = long.pivot(index="readout", columns="quantity__name", values="value")
-    return long.groupby("readout")[fields[:4]].max().join(values)
+    wide = long.groupby("readout")[_READING[:4]].max().join(values)
+    return wide.join(lamps, on="lamp_id").set_index("lamp_id").reset_index(drop=True)
 
 
-def _failures(study: Study) -> pd.DataFrame:
+def failures_of(study: Study) -> pd.DataFrame:
     fields = ["lamp_id", "last_ok", "failed_by", "mode", "subsystem"]
     rows = list(Failure.objects.filter(lamp__study=study).values_list(*fields))
     return pd.DataFrame(rows, columns=fields).astype({"last_ok": float, "failed_by": float})

@@ -43,8 +43,9 @@ def flat_tables(
     return tables
 
 
-def csv_chunks(table: pd.DataFrame) -> Iterator[str]:
-    yield _lines([[guarded(name) for name in table.columns]])
+def csv_chunks(table: pd.DataFrame, *, header: bool = True) -> Iterator[str]:
+    if header:
+        yield _lines([[guarded(name) for name in table.columns]])
     for start in range(0, len(table), _ROWS_A_CHUNK):
         chunk = table.iloc[start : start + _ROWS_A_CHUNK]
         yield _lines(list(zip(*(map(_cell, column.tolist()) for _, column in chunk.items()), strict=True)))

@@ -1,8 +1,8 @@
 """Flat tables as an XLSX workbook, in which text stays text and numbers keep every digit."""
 
 import io
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import IO, Any
 
 import pandas as pd
 import xlsxwriter
@@ -21,28 +21,46 @@ class ExactNumber(float):
 
 
 def workbook_bytes(sheets: Mapping[str, pd.DataFrame]) -> bytes:
-    for name, table in sheets.items():
-        if len(table) > MAX_ROWS:
-            raise DataError(
-                f"The {name.lower()} fill {len(table):,} rows, more than a sheet holds. Export CSV instead."
-            )
     file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
-        header = book.add_format({"bold": True, "bottom": 1, "num_format": "@"})
-        text = book.add_format({"num_format": "@"})  # or Excel makes 7 of 007 once the cell is edited
-        for name, table in sheets.items():
-            _fill(book.add_worksheet(name), table, header, text)
+    write_workbook(file, {name: [table] for name, table in sheets.items()})
     return file.getvalue()
 
 
-def _fill(sheet: Any, table: pd.DataFrame, header: Any, text: Any) -> None:
+def write_workbook(file: IO[bytes], sheets: Mapping[str, Iterable[pd.DataFrame]]) -> None:
+    """Each sheet comes in one or more parts with the same columns, of which one at a time is in memory."""
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        header = book.add_format({"bold": True, "bottom": 1, "num_format": "@"})
+        text = book.add_format({"num_format": "@"})  # or Excel makes 7 of 007 once the cell is edited
+        for name, parts in sheets.items():
+            if (rows := _fill(book.add_worksheet(name), parts, header, text)) > MAX_ROWS:
+                raise DataError(f"The {name.lower()} fill {rows:,} rows, more than a sheet holds. Export CSV instead.")
+
+
+def _fill(sheet: Any, parts: Iterable[pd.DataFrame], header: Any, text: Any) -> int:
+    """Gives the number of rows, which it goes on counting once the sheet is full."""
     sheet.freeze_panes(1, 1)
-    for place, (name, column) in enumerate(table.items()):
-        words = [] if pd.api.types.is_numeric_dtype(column) else list(column.unique())
-        width = max(10, *(len(word) for word in [str(name), *words]))
-        sheet.set_column(place, place, min(width, 40) + 2, text if words else None)
-        _write_text(sheet, 0, place, str(name), header)
-    for row, cells in enumerate(table.itertuples(index=False, name=None), start=1):
+    rows = 0
+    names: list[str] = []
+    longest_word: dict[int, int] = {}
+    for part in parts:
+        if not names:
+            names = [str(name) for name in part.columns]
+            for place, name in enumerate(names):
+                _write_text(sheet, 0, place, name, header)
+        for place, (_, column) in enumerate(part.items()):
+            if len(column) and not pd.api.types.is_numeric_dtype(column):
+                longest_word[place] = max(longest_word.get(place, 0), *map(len, column.unique()))
+        if rows + len(part) <= MAX_ROWS:
+            _write_rows(sheet, rows + 1, part, text)
+        rows += len(part)
+    for place, name in enumerate(names):
+        width = max(10, len(name), longest_word.get(place, 0))
+        sheet.set_column(place, place, min(width, 40) + 2, text if place in longest_word else None)
+    return rows
+
+
+def _write_rows(sheet: Any, first: int, table: pd.DataFrame, text: Any) -> None:
+    for row, cells in enumerate(table.itertuples(index=False, name=None), start=first):
         for place, value in enumerate(cells):
             if isinstance(value, str):
                 _write_text(sheet, row, place, value, text)
