@@ -12,11 +12,14 @@ from analysis.attempts import call_off
 from analysis.methods.base import OptionError
 from analysis.methods.catalogue import get_method
 from analysis.models import AnalysisRun, State
+from analysis.room import require_room
 from analysis.runs.trail import trace_ending, trace_request
 from labtests import queueing
 from labtests.models import Study
 from labtests.records import Actor
 from labtests.tables.errors import DataError
+
+MAX_WAITING = 1000
 
 
 def checked_options(method: str, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -35,6 +38,7 @@ def submit(study: Study, method: str, options: Mapping[str, Any], *, by: Actor) 
 
 def enqueue(run: AnalysisRun, *, by: Actor) -> AnalysisRun:
     with transaction.atomic():
+        require_room(AnalysisRun.objects.filter(is_headline=False), by, MAX_WAITING, "runs")
         run.requested_by_id = by.pk if by else None
         run.save()
         trace_request(run, by)
