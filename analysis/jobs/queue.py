@@ -7,7 +7,6 @@ from functools import cache, partial
 from importlib import metadata
 from typing import Any
 
-from django.contrib.auth import get_user_model
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import Q
@@ -17,6 +16,7 @@ from analysis.attempts import call_off
 from analysis.jobs.kinds import Kind
 from analysis.jobs.models import Job
 from analysis.models import PENDING, Fault, State
+from analysis.room import require_room
 from labtests import queueing
 from labtests.models import Study
 from labtests.records import Actor
@@ -45,7 +45,7 @@ def submit(
     job.expires_at = job.created_at + kind.kept_for
     try:
         with transaction.atomic():
-            _require_room(by)
+            require_room(Job.objects.all(), by, MAX_PENDING, "jobs")
             job.save()
     except IntegrityError:  # somebody asked the same in the same moment
         if twin := twins.first():
@@ -70,14 +70,6 @@ def cancel(job: Job, *, by: Actor) -> None:
 
 def wake(job_id: int) -> bool:
     return queueing.send("analysis.tasks.execute_job", job_id)
-
-
-def _require_room(by: Actor) -> None:
-    if by is None or by.pk is None:
-        return
-    list(get_user_model().objects.select_for_update(no_key=True).filter(pk=by.pk).values_list("pk"))
-    if Job.objects.filter(requested_by_id=by.pk, state__in=PENDING).count() >= MAX_PENDING:
-        raise ValidationError(f"You have {MAX_PENDING} jobs waiting already. Let one finish, or cancel one.")
 
 
 def _key(kind: Kind, parameters: Mapping[str, Any], study: Study | None, version: str) -> str:

@@ -15,6 +15,10 @@ from labtests.tables.strays import stray_groups
 Progress = Callable[[float, str], None]
 # Upper over lower bound of B50, beyond which not even its order of magnitude is known.
 WIDEST_RATIO = 100
+# No reading or time on record is larger.
+LARGEST = 1e15
+# Resamples times the lamps that have readings, each of which every resample may simulate.
+MAX_DRAWS = 100_000_000
 
 
 def no_progress(done: float, step: str) -> None:
@@ -61,6 +65,7 @@ class Method(Generic[OptionsT]):
 
     def apply(self, dataset: Dataset, options: OptionsT, progress: Progress = no_progress) -> Result:
         """`run`, with the doubts about the tables themselves ahead of the method's own warnings."""
+        _limit_draws(dataset, getattr(options, "resamples", None) or 0)
         result = self.run(dataset, options, progress)
         strays = [Caution("stray-group", doubt) for doubt in stray_groups(dataset)]
         return replace(result, warnings=[*strays, *result.warnings, *_about_width(result)])
@@ -72,6 +77,13 @@ class Method(Generic[OptionsT]):
             return str(problem["ctx"]["error"])
         inner = "".join(f"{part}: " for part in problem["loc"][1:])
         return f"{inner}{problem['msg']}, not {problem['input']!r}."
+
+
+def _limit_draws(dataset: Dataset, resamples: int) -> None:
+    lamps = dataset.readings["lamp"].nunique() if "lamp" in dataset.readings else 0
+    if resamples * lamps > MAX_DRAWS:
+        cause = f"Resamples times lamps may be {MAX_DRAWS:,} at most."
+        raise OptionError({"resamples": f"{cause} With {lamps:,} lamps, give {MAX_DRAWS // lamps:,} or fewer."})
 
 
 def _about_width(result: Result) -> Iterator[Caution]:

@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from analysis.engine.path_fit import Sharing
+from analysis.methods.base import LARGEST
 from analysis.methods.options import DegradationOptions, ForecastOptions
 
 PathName = Literal[
@@ -39,5 +40,9 @@ class DecayOptions(ForecastOptions, DegradationOptions):
         description="A lamp seen to cross the threshold takes that time, interpolated, in place of its fitted one.",
     )
     burn_in: float = Field(
-        0, ge=0, title="Burn-in (h)", description="Readings before this time are left out of the fitted paths."
+        0,
+        ge=0,
+        le=LARGEST,
+        title="Burn-in (h)",
+        description="Readings before this time are left out of the fitted paths.",
     )

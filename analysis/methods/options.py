@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from analysis.engine.intervals import IntervalKind
 from analysis.engine.stresses import TRANSFORMS
-from analysis.methods.base import Options
+from analysis.methods.base import LARGEST, Options
 from labtests.tables.columns import STRESSES
 
 _MIN_TAIL_RESAMPLES = 5
@@ -85,6 +85,8 @@ class DegradationOptions(LifeOptions):
     )
     threshold: float | None = Field(
         None,
+        ge=-LARGEST,
+        le=LARGEST,
         title="Threshold",
         description="For lumen maintenance, a fraction of the initial flux (0.7 if empty); otherwise in the "
         "quantity's own unit (0.007 for delta_uv if empty).",

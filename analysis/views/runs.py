@@ -39,7 +39,8 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     headline = headline_of(study)
     like = request.GET.get("like", "")
-    earlier = study.runs.defer("result", "preview").filter(pk=like).first() if like.isdecimal() else None
+    is_id = like.isdecimal() and len(like) < 19
+    earlier = study.runs.defer("result", "preview").filter(pk=like).first() if is_id else None
     latest = study.runs.exclude(method="").values_list("method", flat=True).first()
     name = request.GET.get("method") or (earlier and earlier.method) or headline.method or latest or NAMES[0]
     if name not in NAMES:
@@ -52,7 +53,10 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
         if form.cleaned_data["make_headline"]:
             set_headline(study, name, form.options, by=request.user)
             return redirect("study-detail", pk)
-        return redirect("run-detail", queue.submit(study, name, form.options, by=request.user).pk)
+        try:
+            return redirect("run-detail", queue.submit(study, name, form.options, by=request.user).pk)
+        except ValidationError as error:
+            form.add_error(None, error.messages)
     context = {"study": study, "tab": "runs", "form": form, "methods": all_methods()}
     return render(request, "analysis/run_form.html", context)
 

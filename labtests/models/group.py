@@ -10,12 +10,22 @@ from labtests.tables.columns import STAGE_SETTINGS, STRESSES, Column
 
 DURATION = Column("duration_h", "Duration", "h", 0.001, LARGEST)
 MAX_LOOPS = 10_000
+# Stages times loops: analyses and clocks write a profile out, stage by stage.
+MAX_STAGES_RUN = 100_000
 _LOG_FIRST = "If that is not so, correct the study's log first."
 
 
 class Kind(models.TextChoices):
     ACCELERATED = "accelerated"
     REFERENCE = "reference", "Reference at use conditions"
+
+
+def _limit_stages_run(stages: int, loops: int) -> None:
+    if stages * loops > MAX_STAGES_RUN:
+        raise ValidationError(
+            f"{loops:,} loops of {stages:,} stages are more than the {MAX_STAGES_RUN:,} stages that a group can run. "
+            "Give it fewer loops, or describe a short cycle as one stage with its extremes or its on and off minutes."
+        )
 
 
 class Group(Record):
@@ -56,6 +66,8 @@ class Group(Record):
         return self.study
 
     def clean(self) -> None:
+        if self.pk and (self.loops or 1) > 1 and Group.objects.filter(pk=self.pk, loops__lt=self.loops).exists():
+            _limit_stages_run(self.stages.count(), self.loops)
         if self.pk and (self.loops or 1) > 1 and self.stages.filter(duration_h=None).exists():
             raise ValidationError({"loops": "A profile can loop only when each of its stages has a duration."})
         if self.pk and (self.loops or 1) > 1 and self.events.exclude(stage=None).exists():
@@ -138,6 +150,8 @@ class Stage(Record):
 
     def _check_open_end(self) -> None:
         others = self.group.stages.exclude(pk=self.pk)
+        if self.pk is None and self.group.loops > 1:
+            _limit_stages_run(others.count() + 1, self.group.loops)
         if self.duration_h is None and (self.group.loops > 1 or others.filter(order__gt=self.order).exists()):
             raise ValidationError({"duration_h": "Another stage follows this one, so it needs a duration."})
         if open_stage := others.filter(order__lt=self.order, duration_h=None).first():

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, get_args, get_or
 from pydantic import Field, ValidationInfo, create_model, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
-from analysis.methods.base import Method, OptionError, Options
+from analysis.methods.base import LARGEST, Method, OptionError, Options
 from analysis.methods.catalogue import NAMES, STANDARDS, get_method
 from analysis.methods.options import ForecastOptions
 from labtests.tables.columns import STRESSES
@@ -85,6 +85,7 @@ class CutoffOptions(_Borrowed):
     observed_life: float | None = Field(
         None,
         ge=1e-6,
+        le=LARGEST,
         title="Observed life",
         description="The true value of that life, if known. If empty, the reference group's, or else the final one.",
     )
@@ -119,6 +120,8 @@ class CutoffOptions(_Borrowed):
     def _in_order(cls, times: list[float] | None) -> list[float] | None:
         if times and min(times) <= 0:
             raise ValueError(f"{min(times):g} is not a time under test. Give times above 0.")
+        if times and max(times) > LARGEST:
+            raise ValueError(f"{max(times):g} is not a time under test. Give times up to {LARGEST:g}.")
         if times and len(set(times)) > MAX_CUTOFFS:
             raise ValueError(f"Give at most {MAX_CUTOFFS} times.")
         return sorted(set(times)) if times else None

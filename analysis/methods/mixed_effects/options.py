@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from analysis.methods.base import LARGEST
 from analysis.methods.drawn import DrawnOptions
 from analysis.methods.options import ForecastOptions
 
@@ -28,4 +29,6 @@ class MixedEffectsOptions(ForecastOptions, DrawnOptions):
         description="Allows for an offset shared by all lamps read at the same hour, as when the sphere drifts "
         "between readouts.",
     )
-    burn_in: float = Field(0, ge=0, title="Burn-in (h)", description="Readings before this time are left out.")
+    burn_in: float = Field(
+        0, ge=0, le=LARGEST, title="Burn-in (h)", description="Readings before this time are left out."
+    )
