@@ -12,4 +12,5 @@ class JobsConfig(AppConfig):
 
         # Otherwise a shared task sent from any thread but this one would go to an unconfigured app.
         app.set_default()
-        import_module("reliability.jobs.presence")  # for its receivers
+        for receivers in ("presence", "reconnecting"):
+            import_module(f"{self.name}.{receivers}")

@@ -73,9 +73,9 @@ def await_end(pids):
     until(lambda: not left(), left)
 
 
-def kill_family(process):
-    """As a power failure would."""
-    pids = family(process)
+def kill_family(process, pids=None):
+    """As a power failure would. Where it must be quick, give the `pids` that `family` found beforehand."""
+    pids = pids or family(process)
     for pid in pids:
         with suppress(ProcessLookupError):
             os.kill(pid, signal.SIGKILL)

@@ -103,9 +103,10 @@ def test_worker_killed_mid_run_and_mid_import_is_missed_and_its_work_is_done_by_
 def test_redis_down_at_submit_and_restarted_empty_loses_nothing(servers, site):
     study = site.known_study("NO-REDIS")
     with servers.gate():
-        # Two keep the worker busy, so that the message of the third is in Redis as it dies.
-        runs = [site.start_run(study) for _ in range(3)]
+        # Two keep the worker busy, so that the messages of the others are in its hands, or in Redis, as that dies.
+        runs = [site.start_run(study) for _ in range(5)]
         servers.await_held(2)
+        until(lambda: servers.redis.client.hlen("lumenlab:unacked"))
         servers.redis.kill()
     try:
         assert site.request("/healthz")[0] == 503
@@ -120,7 +121,8 @@ def test_redis_down_at_submit_and_restarted_empty_loses_nothing(servers, site):
         site.assert_known_life(run)
     assert_holds(servers, meanwhile, SMALL)
     until(lambda: site.api(f"studies/{meanwhile}/lifetime/")["stale"] is False)
-    # Only the sweep could wake them, and `beat` has come back too.
+    assert "Unrecoverable" not in servers.lab.output()
+    # A worker that starts sweeps once; sweeps that go on show that `beat` has found Redis again.
     swept_at = until(lambda: site.api("status/")["swept_at"])
     for _ in range(2):
         swept_at = until(lambda last=swept_at: (now := site.api("status/")["swept_at"]) != last and now)

@@ -49,13 +49,15 @@ def test_ctrl_c_and_a_power_failure_leave_no_process_and_no_work_half_done(lab, 
     assert site.ended(f"runs/{run}/")["life"]["B50"]["estimate"] == undisturbed["life"]["B50"]["estimate"]
 
     large, file = site.new_study("POWER"), known_lives(copies=20, every_h=6)
+    processes = family(server)
     job = f"import-jobs/{site.upload(large, file, expect=202)['id']}/"
     seen = until(lambda: (answer := site.api(job))["progress"] >= 0.45 and answer)  # from here on it writes
-    kill_family(server)
+    kill_family(server, processes)
     assert seen["state"] == "running", "The import was over before the fault could strike."
     assert lab.count("labtests_measurementpoint") == len(known_lives(copies=7)) - 1
 
-    _, site = lab.serve()
+    server, site = lab.serve()
     site.token = token
     assert site.ended(job)["result"]["counts"]["readings"] == len(file) - 1
     assert lab.count("labtests_measurementpoint") == len(known_lives(copies=7)) + len(file) - 2
+    kill_family(server)  # or it would wait for the headline of all those readings
