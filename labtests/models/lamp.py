@@ -37,6 +37,7 @@ class Lamp(Record):
 
     class Meta:
         ordering = ["id"]
+        indexes = [models.Index(fields=["serial"], name="lamp_by_serial")]
         constraints = [
             models.UniqueConstraint(
                 fields=["study", "serial"],

@@ -56,6 +56,10 @@ class MeasurementPoint(Record):
     class Meta:
         ordering = ["id"]
         verbose_name = "reading"
+        indexes = [
+            models.Index(fields=["id"], condition=Q(excluded=True), name="reading_excluded"),
+            models.Index(fields=["entered_at"], name="reading_by_entry"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["lamp", "quantity", "hours", "replicate"],
