@@ -32,6 +32,6 @@ class PlotlyFinder(BaseFinder):
 class ServedStorage(CompressedManifestStaticFilesStorage):
     """Compressed files with their content's hash in the name, which browsers may keep for good."""
 
-    # Files refer to each other by their plain names, which are served too. Rewriting those references would fail on
-    # the source maps that libraries name and do not ship.
-    patterns = ()
+    # Only our modules' imports are rewritten. Django's other patterns would fail on the source maps that libraries
+    # name and do not ship.
+    patterns = (("js/*.js", ((r"""(?P<matched>from "(?P<url>\.{1,2}/[^"]+)")""", 'from "%(url)s"'),)),)
