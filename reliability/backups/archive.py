@@ -43,7 +43,7 @@ class Manifest(BaseModel):
 
 def add_table(archive: ZipFile, name: str, columns: list[str], lines: Iterable[bytes]) -> Table:
     digest, count = hashlib.sha256(), 0
-    with io.BufferedWriter(archive.open(_member(name), "w", force_zip64=True), _BUFFER_BYTES) as member:  # type: ignore[type-var]
+    with io.BufferedWriter(archive.open(_member(name), "w", force_zip64=True), _BUFFER_BYTES) as member:
         for line in lines:
             member.write(line)
             digest.update(line)

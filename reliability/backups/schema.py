@@ -4,6 +4,7 @@ from collections.abc import Collection
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.migrations.loader import MigrationLoader
@@ -52,7 +53,7 @@ def tables_after(migrations: Collection[MigrationKey]) -> Tables:
 @cache
 def _tables_after(migrations: frozenset[MigrationKey]) -> Tables:
     state = _loader().project_state(sorted(migrations & set(_loader().graph.nodes)))
-    models = [*state.apps.get_models(include_auto_created=True), MigrationRecorder.Migration]
+    models: list[Any] = [*state.apps.get_models(include_auto_created=True), MigrationRecorder.Migration]
     return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
 
 

@@ -55,6 +55,7 @@ def make_lab():
     for method in OTHER_METHODS:
         rest.add("runs", study=study.pk, method=method, options={})
     worker.work()
+    sample_lab.delete_newest(rest)
     assert not sample_lab.empty_tables(), f"sample_lab.py leaves {sample_lab.empty_tables()} empty."
 
 

@@ -87,7 +87,11 @@ def _records(rest, study, admin):
     imports.stage("waiting.csv", b"lamp,hours,power_w\nL2,0,9\n", study=study, by=admin)
     waiting = {"file_name": "L2.csv", "content": bytes(range(256))}
     PendingSpectrum.objects.create(batch=uuid.uuid4(), study=study, uploaded_by=admin, **waiting)
-    # The newest of their kinds, so that only the trail still has their ids.
+
+
+def delete_newest(rest):
+    """Afterwards only the trail, and the database's counters, know the highest ids."""
+    add = rest.add
     rest.send("delete", f"products/{add('products', model='Deleted')}/?reason=Mistake")
     rest.send("delete", f"studies/{add('studies', code='DELETED', title='Deleted')}/?reason=Mistake")
 

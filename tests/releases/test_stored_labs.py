@@ -10,12 +10,12 @@ from datetime import datetime
 
 import pytest
 from django.core.management import call_command
-from django.db import IntegrityError, connection
+from django.db import IntegrityError, connection, transaction
 from django.db.utils import ConnectionHandler
 from django.urls import resolve
 
 from analysis.models import AnalysisRun
-from labtests.models import Product, Study
+from labtests.models import Study
 from reliability.accounts.models import User
 from reliability.backups import schema
 from reliability.backups.backup import back_up
@@ -58,6 +58,11 @@ def assert_whole(release):
     values = {table: rows for table, rows in stored.read(release, "values").items() if table not in REWORKED}
     lost = list(stored.losses(values, stored.table_values()))
     assert not lost, "\n".join(lost[:50])
+    used = max(line["record_id"] for line in values["labtests_change"].values() if line["record_type"] == "study")
+    assert not Study.objects.filter(pk=used).exists()
+    with transaction.atomic():
+        assert Study.objects.create(code="NEW", title="New").pk > used
+        transaction.set_rollback(True)
 
 
 def broken_pages(client):
@@ -93,11 +98,9 @@ def test_stored_lab_opens_whole(release, transactional_db, tmp_path, client):
     answers = stored.rest_answers(recorded["answers"], datetime.fromisoformat(recorded["at"]))
     lost = list(stored.losses(recorded["answers"], answers, tolerance=1e-6))  # some are computed when asked for
     assert not lost, "\n".join(lost[:50])
-    assert list(broken_pages(client)) == []
+    if connection.vendor == "sqlite":  # once is enough, as the values are the same on both
+        assert list(broken_pages(client)) == []
 
-    trail = stored.read(release, "values")["labtests_change"].values()
-    used = [line["record_id"] for line in trail if line["record_type"] == "product"]
-    assert Product.objects.create(model="New").pk > max(used)
     with pytest.raises(IntegrityError, match="cannot be edited"), connection.cursor() as cursor:
         cursor.execute("DELETE FROM labtests_change")
 
