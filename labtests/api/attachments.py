@@ -17,7 +17,7 @@ from labtests.api.base import RecordSerializer, RecordViewSet, refuse_unknown_fi
 from labtests.api.exports import AnyAccept
 from labtests.api.fields import Reference, Text
 from labtests.api.filters import Whole
-from labtests.attachments import KINDS, attachment_from, download_of, preview_of
+from labtests.attachments import ENDINGS, KINDS, attachment_from, download_of, preview_of
 from labtests.models import Attachment, Failure, Lamp
 
 
@@ -71,7 +71,7 @@ class AttachmentViewSet(RecordViewSet):
         attachment = records.save(attachment_from(**upload.validated_data, by=request.user), by=request.user)
         return Response(self.get_serializer(attachment).data, status=201)
 
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, "application/octet-stream", *ENDINGS): OpenApiTypes.BINARY})
     @action(detail=True, content_negotiation_class=AnyAccept)
     def original(self, request: Request, pk: str) -> HttpResponse:
         """The file as it arrived, as a download."""

@@ -17,6 +17,10 @@ SCHEMA_SETTINGS: dict[str, Any] = {
             (state, state.capitalize()) for state in ("queued", "running", "succeeded", "failed", "cancelled")
         ]
     },
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "labtests.api.refusals.describe_refusals",
+    ],
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     # Lab networks are often closed, so nothing comes from a CDN.
