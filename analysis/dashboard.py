@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Case, Exists, F, OuterRef, Prefetch, Q, QuerySet, Subquery, When
+from django.db.models import Case, Exists, F, OuterRef, Prefetch, Q, QuerySet, When
 
 from analysis.advice.rule import Advice, advise
 from analysis.models import PENDING, AnalysisRun, Approval
@@ -183,8 +183,7 @@ def keys(filters: Filters | None = None) -> list[Key]:
     """
     filters = filters or Filters()
     own = current_studies().filter(product=OuterRef("pk"))
-    products = Product.objects.annotate(leading=Subquery(own.values("pk")[:1]))
-    products = products.filter(Q(claim_hours__isnull=False) | Exists(own) | ~_has_lamps())
+    products = Product.objects.filter(Q(claim_hours__isnull=False) | Exists(own) | ~_has_lamps())
     studies = Study.objects.exclude(status=Status.ARCHIVED)
     if filters.status:
         studies = studies.filter(status=filters.status)
@@ -196,9 +195,12 @@ def keys(filters: Filters | None = None) -> list[Key]:
         named = Q(code__icontains=word) | Q(title__icontains=word)
         products = products.filter(Q(maker__icontains=word) | Q(model__icontains=word) | Exists(own.filter(named)))
         studies = studies.filter(named | Q(product__isnull=False))
+    # One ranking for the whole lab: a subquery for each product would cost products times studies.
+    leading = {product: study for study, product in current_studies().reverse().values_list("pk", "product")}
     rows = {row[0]: row for row in studies.values_list("pk", "product", "judgement__outcome", "origin")}
     found = []
-    for product, claim_hours, study in products.values_list("pk", "claim_hours", "leading"):
+    for product, claim_hours in products.values_list("pk", "claim_hours"):
+        study = leading.get(product)
         if study in rows or not (filters.status or filters.sign_off):
             outcome, origin = rows[study][2:] if study in rows else (None, None)
             found.append(Key(product, study, "" if claim_hours is None else outcome or Outcome.NOT_YET_SHOWN, origin))

@@ -1,5 +1,6 @@
 """Choosing which lines of the trail to show."""
 
+import html
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -7,7 +8,10 @@ from django import forms
 from django.contrib.auth import get_user_model
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
+from django.forms.utils import flatatt
 from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
 from labtests.audit.channels import Channel
 from labtests.audit.wording import MODELS, kind_of
@@ -28,13 +32,25 @@ class _Position(forms.IntegerField):
         super().__init__(required=False, min_value=0, max_value=10**18, widget=forms.HiddenInput)
 
 
+class _StudySelect(forms.Select):
+    """A template for each option would cost more than the rest of the page, in a lab of hundreds of studies."""
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        studies = [("", "Any"), *Study.objects.order_by("code").values_list("pk", "code")]
+        options = "".join(
+            f'<option value="{key}"{" selected" * (str(key) == str(value or ""))}>{html.escape(code)}</option>'
+            for key, code in studies
+        )
+        return format_html('<select name="{}"{}>{}</select>', name, flatatt(attrs or {}), SafeString(options))
+
+
 class PositionForm(forms.Form):
     before = _Position()
     after = _Position()
 
 
 class TrailFilterForm(PositionForm):
-    study = forms.ModelChoiceField(Study.objects.order_by("code"), required=False, empty_label="Any")
+    study = forms.ModelChoiceField(Study.objects.order_by("code"), required=False, widget=_StudySelect)
     user = forms.ModelChoiceField(
         get_user_model().objects.all(), to_field_name="username", label="Who", required=False, empty_label="Anybody"
     )

@@ -2,13 +2,13 @@
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Count, Q
+from django.db.models import Func, OuterRef, Q, Subquery
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from labtests.forms.studies import CopyForm, CriterionForm, StudyForm, StudySearchForm
-from labtests.models import FailureCriterion, Study
+from labtests.models import FailureCriterion, Lamp, Study
 from labtests.views.editing import delete_page, edit_page, may, posted, require
 
 SEARCHED = ("code", "title", "product__maker", "product__model")
@@ -16,7 +16,9 @@ SEARCHED = ("code", "title", "product__maker", "product__model")
 
 def index(request: HttpRequest) -> HttpResponse:
     search = StudySearchForm(request.GET)
-    studies = Study.objects.select_related("product").annotate(lamp_count=Count("lamps")).order_by("-id")
+    # A subquery counts the lamps of one page. A join would count the whole lab's.
+    lamps = Lamp.objects.filter(study=OuterRef("pk")).order_by().values(count_all=Func("pk", function="COUNT"))
+    studies = Study.objects.select_related("product").annotate(lamp_count=Subquery(lamps)).order_by("-id")
     if not search.is_valid():
         studies = studies.none()
     else:
