@@ -58,10 +58,12 @@ def _start_services(lab: Lab, concurrency: int | None) -> Site:
     if lab.start("migrate").wait():
         raise RuntimeError(lab.output())
     port = free_port()
-    lab.start("web", "--port", str(port))
+    web = lab.start("web", "--port", str(port))
     lab.start("beat")
     if concurrency:
         lab.start("worker", "--concurrency", str(concurrency))
     site = Site(f"http://127.0.0.1:{port}")
-    until(site.is_healthy, lab.output)
+    until(lambda: site.is_healthy() or web.poll() is not None, lab.output)
+    if web.poll() is not None:
+        raise RuntimeError(lab.output())
     return site

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from celery.concurrency.base import apply_target
-from celery.concurrency.thread import ApplyResult, TaskPool
+from celery.concurrency.thread import ApplyResult, TaskPool  # type: ignore[attr-defined]
 
 from reliability.celery import SWEEP_TASKS
 
@@ -28,7 +28,7 @@ class LanePool(TaskPool):
         **_: Any,
     ) -> ApplyResult:
         task = args[0] if args else ""
-        executor = self._sweepers[task] if task in SWEEP_TASKS.values() else self.executor
+        executor = self._sweepers[task] if task in SWEEP_TASKS.values() else self.executor  # type: ignore[attr-defined]
         return ApplyResult(executor.submit(apply_target, target, args or (), kwargs, callback, accept_callback))
 
     def on_stop(self) -> None:
