@@ -30,8 +30,7 @@ class Servers:
 
     def boot(self):
         assert self.start("migrate").wait() == 0, self.lab.output()
-        checks = [self._check(name) for name in ("web", "beat")]
-        assert 0 not in [check.wait() for check in checks]
+        assert not any(self.are_well("web", "beat"))
         for name in ("web", "worker", "beat"):
             self.start(name)
         link = self.lab.printed(r"(/accounts/setup/\S+)")
@@ -60,8 +59,9 @@ class Servers:
         self.await_workers("ok")
         self.await_rest()
 
-    def is_well(self, name):
-        return self._check(name).wait() == 0
+    def are_well(self, *names):
+        checks = [self.lab.start(*_arguments(SERVICES[name]["healthcheck"]["test"], self.port)) for name in names]
+        return [check.wait() == 0 for check in checks]
 
     def await_workers(self, state):
         until(lambda: self.site.health().get("workers") == state, self.lab.output)
@@ -87,9 +87,6 @@ class Servers:
         """Until so many transactions wait at the gate."""
         held = "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'"
         until(lambda: self.value(held) >= count, self.lab.output)
-
-    def _check(self, name):
-        return self.lab.start(*_arguments(SERVICES[name]["healthcheck"]["test"], self.port))
 
 
 @contextmanager

@@ -54,8 +54,7 @@ def start_large_import(site, code):
 
 def test_services_take_a_file_to_a_lifetime_and_recover_a_run_that_the_queue_never_heard_of(servers, site):
     earlier = len(servers.lab.output())
-    for name in ("web", "worker", "beat"):
-        until(lambda name=name: servers.is_well(name), servers.lab.output)
+    until(lambda: all(servers.are_well("web", "worker", "beat")), servers.lab.output)
     site.assert_known_life(site.queue_run("WOKEN"))
     assert "Traceback" not in servers.output_of_start + servers.lab.output()[earlier:]
 
