@@ -22,25 +22,26 @@ _OTHERS = """SELECT count(*) FROM pg_stat_activity
 @contextmanager
 def sharing_the_lab() -> Iterator[None]:
     refusal = f"The lab in {settings.DATA_DIR} is being restored. Try again when that has ended."
-    with _lock("BEGIN; SELECT count(*) FROM sqlite_master", refusal):
+    with _lock("BEGIN; SELECT count(*) FROM sqlite_master", refusal, _PATIENCE_S):
         yield
 
 
 @contextmanager
 def alone_in_the_lab() -> Iterator[None]:
     way_out = "Stop it, and restore again. Nothing was changed."
-    with _lock("BEGIN EXCLUSIVE", f"LumenLab is running on the lab in {settings.DATA_DIR}. {way_out}"):
+    # It does not wait, as a waiting restore would turn away the commands that start meanwhile.
+    with _lock("BEGIN EXCLUSIVE", f"LumenLab is running on the lab in {settings.DATA_DIR}. {way_out}", 0):
         if connection.vendor == "postgresql" and _others_stay_connected():
             raise BackupError(f"LumenLab or another program is connected to the database. {way_out}")
         yield
 
 
 @contextmanager
-def _lock(statements: str, refusal: str) -> Iterator[None]:
+def _lock(statements: str, refusal: str, patience_s: float) -> Iterator[None]:
     path = Path(settings.DATA_DIR) / f"{connection.vendor}-in-use.lock"
     unusable = f"The data folder's {path} cannot be used"
     try:
-        lock = sqlite3.connect(path, timeout=_PATIENCE_S, isolation_level=None)
+        lock = sqlite3.connect(path, timeout=patience_s, isolation_level=None)
     except sqlite3.Error as error:
         raise BackupError(f"{unusable}: {error}.") from error
     with closing(lock):
