@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from analysis.engine.distributions import Distribution, Floats
 from analysis.engine.nonparametric import plotting_positions
@@ -21,6 +22,19 @@ MAX_PLOT_POINTS = 200
 
 def _rounded(values: Floats) -> list[float]:
     return [float(f"{value:.6g}") for value in values]
+
+
+def thinned_readings(values: Floats, most: int) -> Any:
+    """At most `most` indices into a lamp's readings: those that stand out from their neighbours, and an even spread."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    steps = np.diff(values)
+    level = values - np.median(steps) * np.arange(len(values))
+    departures = np.abs(level - median_filter(level, size=5, mode="mirror"))
+    # About five standard deviations of a reading's noise, which steps between neighbours show free of the trend.
+    far = np.flatnonzero(departures > 5 * np.median(np.abs(steps - np.median(steps))))
+    outliers = far[np.argsort(-departures[far])][: most // 2]
+    return np.union1d(outliers, _spread_out(len(values), most - len(outliers)))
 
 
 def _spread_out(size: int, most: int) -> Any:
@@ -88,7 +102,7 @@ def paths_block(
     for trace, path, factor in zip(traces, fitted, factors, strict=True):
         if not len(trace.hours):
             continue
-        kept = _spread_out(len(trace.hours), most)
+        kept = thinned_readings(trace.values, most)
         times = np.union1d(np.linspace(0, trace.hours[-1], min(most, 25)), steps[trace.group])
         times = times[times <= trace.hours[-1]]
         lamps.append(

@@ -19,6 +19,7 @@ from analysis.methods.mixed_effects.outlook import hours_under_test, own_log_age
 from analysis.methods.mixed_effects.study import Study
 from analysis.methods.result import B_LIVES
 
+_LARGEST_RESIDUALS_KEPT = 50
 _MAX_RESIDUALS_KEPT = 3000
 
 
@@ -115,6 +116,7 @@ def _residuals(study: Study, fit: MixedFit) -> dict[str, Any]:
     values, index = unit * departures(fit)[seen], index[seen]
     groups = np.array([trace.group for trace in study.read])[np.nonzero(seen)[0]]
     kept = np.unique(np.linspace(0, len(values) - 1, min(len(values), _MAX_RESIDUALS_KEPT)).round().astype(int))
+    kept = np.union1d(kept, np.argsort(-np.abs(values))[:_LARGEST_RESIDUALS_KEPT])  # thinning must hide no outlier
     counts = np.bincount(index)
     shared = np.flatnonzero(counts > 1)[:: len(counts) // _MAX_RESIDUALS_KEPT + 1]
     block = {
