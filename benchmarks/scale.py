@@ -6,7 +6,6 @@ It makes three PostgreSQL databases and starts its own servers on loopback. It d
 import argparse
 import json
 import os
-import statistics
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -19,7 +18,7 @@ import psycopg
 from scale_browser import chart_times_ms, headline_times_s
 from scale_sites import Lab, Site, export_peaks_mb, prepare
 
-STUDIES = (50, 500)
+STUDIES, READINGS = (50, 500), 2_000_000
 MOST_RATIO, MOST_P95_MS, MOST_HEADLINE_S = 1.5, 200, 3
 # Lamps and readouts of the studies in the third lab, whose ids are 1, 2 and 3.
 SINGLE_STUDIES = ((500, 100), (50, 100), (10, 20))
@@ -69,16 +68,15 @@ def rows_of(body: bytes) -> int:
 def paging(site: Site, rounds: int) -> None:
     """Follows `next` from the first reading, and from cursors in the middle and near the end."""
     heading("Readings, 1000 a page, from id", "A page (ms)", "Times the first", "Met")
-    first_ms, total = 0.0, STUDIES[1] * 4000
-    for start in (0, total // 2, total - 1000 * rounds):
-        path, times = site.measurements_after(start), []
-        for _ in range(rounds):
-            elapsed_ms, body = site.ask(path)
-            times.append(elapsed_ms)
-            path = "/api/v1/measurements/?" + urlsplit(json.loads(body)["next"] or "").query
-        page_ms = statistics.median(times)
-        first_ms = first_ms or page_ms
-        row(f"{start:,}", f"{page_ms:.0f}", f"{page_ms / first_ms:.2f}", page_ms <= MOST_RATIO * first_ms)
+    starts = (0, READINGS // 2, READINGS - 1000 * rounds)
+    paths, times = [site.measurements_after(start) for start in starts], []
+    for _ in range(rounds):
+        elapsed_ms, bodies = zip(*map(site.ask, paths), strict=True)
+        times.append(elapsed_ms)
+        paths = ["/api/v1/measurements/?" + urlsplit(json.loads(body)["next"] or "").query for body in bodies]
+    medians = np.median(times, axis=0)
+    for start, page_ms in zip(starts, medians, strict=True):
+        row(f"{start:,}", f"{page_ms:.0f}", f"{page_ms / medians[0]:.2f}", page_ms <= MOST_RATIO * medians[0])
 
 
 def exports(small: Lab, large: Lab, single: Lab) -> None:
