@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from analysis.methods.result import Caution, Result
 from labtests.tables.dataset import Dataset
@@ -29,6 +29,13 @@ class Options(BaseModel):
     """A method's options. Give each field a `title` and a `description`: they are its label and its help."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @field_validator("*")
+    @classmethod
+    def _can_be_stored(cls, given: Any) -> Any:
+        if isinstance(given, str) and "\0" in given:
+            raise ValueError("This holds a NUL character, which cannot be stored. Take it out.")
+        return given
 
 
 class OptionError(DataError):

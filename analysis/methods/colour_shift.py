@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from analysis.methods import decay
-from analysis.methods.base import Method, Progress, no_progress
+from analysis.methods.base import LARGEST, Method, Progress, no_progress
 from analysis.methods.baselines import CHROMATICITY, COLOUR_SHIFT
 from analysis.methods.blocks import MAX_READINGS_KEPT, MIN_READINGS_A_LAMP
 from analysis.methods.criterion import DEFAULT_MAINTENANCE, LUMEN_COLUMNS, measured_quantities
@@ -28,7 +28,11 @@ class ColourShiftOptions(DecayOptions):
         "delta_uv", title="Quantity", description="Δu′v′ as given, or else from each lamp's first u′ and v′."
     )
     threshold: float | None = Field(
-        None, title="Threshold", description="The Δu′v′ at which a lamp fails. If empty, the study's, or else 0.007."
+        None,
+        ge=-LARGEST,
+        le=LARGEST,
+        title="Threshold",
+        description="The Δu′v′ at which a lamp fails. If empty, the study's, or else 0.007.",
     )
     direction: Literal["rising"] = Field("rising", title="Direction", description="A colour shift grows from 0.")
     path: Literal["double-exponential", "linear", "power", "saturating"] = Field(

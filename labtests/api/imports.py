@@ -156,7 +156,7 @@ class ImportJobDetail(Conditional, generics.RetrieveAPIView):
 
 def _accepted(job: ImportJob, request: Request) -> Response:
     body = ImportJobSerializer(job, context={"request": request}).data
-    return Response(body, status=202, headers={"Location": body["url"]})
+    return Response(body, status=202, headers={"Location": str(body["url"])})
 
 
 def _dry_run(shown: imports.Preview, choices: imports.Choices) -> Response:
