@@ -56,7 +56,7 @@ class JobSerializer(JobSummarySerializer):
 def job_response(request: Request, job: Job) -> Response:
     """The answer to a request for a job: 202 while it is pending, and 200 if its answer was there already."""
     body = JobSerializer(job, context={"request": request}).data
-    return Response(body, status=202 if job.pending else 200, headers={"Location": body["url"]})
+    return Response(body, status=202 if job.pending else 200, headers={"Location": str(body["url"])})
 
 
 class JobFilters(filters.FilterSet):

@@ -97,7 +97,7 @@ class RunViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
         asked = NewRunSerializer(data=request.data)
         asked.is_valid(raise_exception=True)
         body = self.get_serializer(queue.submit(**asked.validated_data, by=request.user)).data
-        return Response(body, status=202, headers={"Location": body["url"]})
+        return Response(body, status=202, headers={"Location": str(body["url"])})
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
@@ -113,7 +113,7 @@ class RunViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
         """Queue a run of this one's stored input, options and seed. Once it has ended, see its `reproduced`."""
         StrictSerializer(data=request.data).is_valid(raise_exception=True)
         body = self.get_serializer(repeats.repeat(self.get_object(), by=request.user)).data
-        return Response(body, status=202, headers={"Location": body["url"]})
+        return Response(body, status=202, headers={"Location": str(body["url"])})
 
     @extend_schema(responses={200: {"type": "object", "additionalProperties": True}})
     @action(detail=True)
