@@ -9,9 +9,15 @@ from tests.factories import make_step_down_study
 OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "data" / "outside"
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "one_database: too slow to be repeated in the pass on PostgreSQL")
+
+
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
+        if item.get_closest_marker("one_database"):
+            continue
         if {"db", "transactional_db", "live_server"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
             item.add_marker(pytest.mark.database)
 

@@ -30,7 +30,7 @@ _RESPONSES = {
     "400": _response("The request is wrong, and nothing was saved.", "Causes"),
     "401": _response("The token is missing, wrong, expired or revoked."),
     "403": _response("The role, or a read-only token, may not do this."),
-    "404": _response("There is no such record."),
+    "404": _response("There is no such record, or no such `format`."),
     "406": _response("The Accept header rules out what this operation answers with."),
     "413": _response("The body is too large."),
     "415": _response("The body's Content-Type is not one that this operation reads."),
@@ -42,21 +42,19 @@ def describe_refusals(result: dict[str, Any], **_: Any) -> dict[str, Any]:
     result["components"]["schemas"] |= _BODIES
     shared = result["components"].setdefault("responses", {})
     shared |= {f"Status{status}": response for status, response in _RESPONSES.items()}
-    for path, operations in result["paths"].items():
+    for operations in result["paths"].values():
         for method, operation in operations.items():
             responses = operation["responses"]
             for status, response in responses.items():
                 if status >= "400" and not response.keys() & {"content", "$ref"}:
                     response["content"] = _response("")["content"]
-            for status in _statuses(path, method):
+            for status in _statuses(method):
                 responses.setdefault(status, {"$ref": f"#/components/responses/Status{status}"})
             operation["responses"] = dict(sorted(responses.items()))
     return result
 
 
-def _statuses(path: str, method: str) -> Iterator[str]:
-    yield from ("400", "401", "403", "406")
-    if "{" in path:
-        yield "404"
+def _statuses(method: str) -> Iterator[str]:
+    yield from ("400", "401", "403", "404", "406")
     if method != "get":
         yield from ("413", "415")
