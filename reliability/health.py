@@ -24,20 +24,22 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
     Workers have no say in the status: a site without them still takes readings, and must not be restarted for it.
     """
-    parts = {"database": _database_answers(), "queue": queue_answers()}
+    queue_is_up, workers_state, _ = queue_and_workers()
+    parts = {"database": _database_answers(), "queue": queue_is_up}
     healthy = all(parts.values())
     report = {name: "ok" if answers else "down" for name, answers in ({"status": healthy} | parts).items()}
-    more = {"workers": workers_and_state(parts["queue"])[1], "work": _work() if parts["database"] else None}
+    more = {"workers": workers_state, "work": _work() if parts["database"] else None}
     return JsonResponse(report | more, status=200 if healthy else 503)
 
 
-def workers_and_state(queue_is_up: bool) -> tuple[list[Worker], str]:
-    """The state is ok if every kind of work has a living worker, and unknown while the queue is down."""
-    if queue_is_up:
+def queue_and_workers() -> tuple[bool, str, list[Worker]]:
+    """Whether the queue answers; the workers' state, ok if every kind of work has a living one; and who they are."""
+    if queue_is_up := _queue_answers():
         with suppress(QueueDown):
             workers = known()
-            return workers, "ok" if all(is_served(queue, workers) for queue in (LONG_QUEUE, QUICK_QUEUE)) else "down"
-    return [], "unknown"
+            served = all(is_served(queue, workers) for queue in (LONG_QUEUE, QUICK_QUEUE))
+            return True, "ok" if served else "down", workers
+    return queue_is_up, "unknown", []
 
 
 def _work() -> dict[str, float] | None:
@@ -63,7 +65,7 @@ def _database_answers() -> bool:
     return True
 
 
-def queue_answers() -> bool:
+def _queue_answers() -> bool:
     if not settings.REDIS_URL:
         return (settings.DATA_DIR / QUEUE_FOLDER).is_dir()
     try:

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from labtests.workers import Worker
 from reliability.backups.files import last_backup_at
-from reliability.health import queue_answers, workers_and_state
+from reliability.health import queue_and_workers
 from reliability.status.work import Backlog, Failure, backlogs, recent_failures
 
 # Sweeps that may be missed before it is news.
@@ -37,8 +37,7 @@ class Status:
 
 def current_status() -> Status:
     """The database is up, or nobody could have been recognised as an admin."""
-    queue_is_up = queue_answers()
-    workers, workers_state = workers_and_state(queue_is_up)
+    queue_is_up, workers_state, workers = queue_and_workers()
     swept = max((worker.swept for worker in workers if worker.swept), default=None)
     swept_at = datetime.fromtimestamp(swept, UTC) if swept else None
     return Status(
