@@ -16,10 +16,10 @@ from urllib.parse import urlsplit
 import numpy as np
 import psycopg
 from scale_browser import chart_times_ms, headline_times_s
-from scale_sites import Lab, Site, export_peaks_mb, prepare
+from scale_sites import Lab, Site, export_peak_mb, prepare
 
 STUDIES, READINGS = (50, 500), 2_000_000
-MOST_RATIO, MOST_P95_MS, MOST_HEADLINE_S = 1.5, 200, 3
+MOST_RATIO, MOST_P95_MS, MOST_HEADLINE_S, MOST_MORE_MB = 1.5, 200, 3, 10
 # Lamps and readouts of the studies in the third lab, whose ids are 1, 2 and 3.
 SINGLE_STUDIES = ((500, 100), (50, 100), (10, 20))
 WIDE, TENTH, TEN_LAMPS = 1, 2, 3
@@ -80,14 +80,14 @@ def paging(site: Site, rounds: int) -> None:
 
 
 def exports(small: Lab, large: Lab, single: Lab) -> None:
-    studies = [(study, file_type) for file_type in ("csv", "xlsx") for study in (TENTH, WIDE)]
+    asked = [(single, study, file_type) for file_type in ("csv", "xlsx") for study in (TENTH, WIDE)]
     with ThreadPoolExecutor() as pool:
-        trails = [pool.submit(lab.call, export_peaks_mb, [(None, "csv")]) for lab in (small, large)]
-        peaks = [*single.call(export_peaks_mb, studies), *(trail.result()[0] for trail in trails)]
-    heading("Export", "Tenth (MB)", "Whole (MB)", "Ratio", "Met")
+        jobs = [*asked, (small, None, "csv"), (large, None, "csv")]
+        peaks = list(pool.map(lambda job: job[0].call(export_peak_mb, *job[1:]), jobs))
+    heading("Export", "Tenth (MB)", "Whole (MB)", "Met")
     names = ("Study of 100,000 readings, CSV", "Study of 100,000 readings, XLSX", "Audit trail, CSV")
     for name, tenth, whole in zip(names, peaks[::2], peaks[1::2], strict=True):
-        row(name, f"{tenth:.1f}", f"{whole:.1f}", f"{whole / tenth:.2f}", whole <= MOST_RATIO * tenth)
+        row(name, f"{tenth:.1f}", f"{whole:.1f}", whole <= tenth + MOST_MORE_MB)
 
 
 def single_studies(site: Site, parts: list[str]) -> None:

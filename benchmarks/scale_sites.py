@@ -7,7 +7,6 @@ import re
 import subprocess
 import sys
 import time
-import tracemalloc
 from base64 import b64encode
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -130,26 +129,20 @@ def prepare(batches: list[dict[str, int]]) -> tuple[tuple[str, str], dict[str, s
     return (cookie, Token.issue(user, f"benchmark {time.time()}")), addresses(Study.objects.latest("id"))
 
 
-def export_peaks_mb(exports: list[tuple[int | None, str]]) -> list[float]:
-    """Python's peak allocation while each is sent: a study's id and a file type, or None for the audit trail."""
+def export_peak_mb(study: int | None, file_type: str) -> float:
+    """How far the peak of resident memory rises while a study, or with None the audit trail, is sent. Needs Linux."""
     from labtests import downloads
     from labtests.audit.download import download as trail
     from labtests.models import Change, Study
 
-    def send(study: int | None, file_type: str) -> None:
-        if study is None:
-            response: Any = trail(Change.objects.all(), for_spreadsheet=False)
-        else:
-            response = downloads.download(Study.objects.get(pk=study), None, file_type, for_spreadsheet=False)
+    def send(response: Any) -> float:
         for _ in response:
             pass
+        return int(re.findall(r"VmHWM:\s+(\d+)", Path("/proc/self/status").read_text())[0]) * 1024 / 1e6
 
-    peaks = []
-    for export in exports:
-        if export[0] is not None:
-            send(Study.objects.latest("id").pk, export[1])  # loads what is loaded late
-        tracemalloc.start()
-        send(*export)
-        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
-        tracemalloc.stop()
-    return peaks
+    # A small export first loads what is loaded late.
+    if study is None:
+        before = send(trail(Change.objects.filter(pk__lte=10), for_spreadsheet=False))
+        return send(trail(Change.objects.all(), for_spreadsheet=False)) - before
+    before = send(downloads.download(Study.objects.latest("id"), None, file_type, for_spreadsheet=False))
+    return send(downloads.download(Study.objects.get(pk=study), None, file_type, for_spreadsheet=False)) - before

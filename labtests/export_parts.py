@@ -45,10 +45,12 @@ class Export:
         failures = export.failures_of(study)
         self.lamps = export.lamps_of(study)
         self.failures = failures.join(self.lamps, on="lamp_id").assign(count=1)
-        read = self.lamps.loc[list(self.spooled)].assign(hours=[each.last_h for each in self.spooled.values()])
-        read = read.astype({"hours": float})
+        last_h = pd.Series({key: each.last_h for key, each in self.spooled.items()}, dtype=float)
+        read = self.lamps.loc[list(self.spooled)].assign(hours=last_h)
         self.profiles, self.references, _ = export.profiles_of(study, read, self.failures, stages_as_run)
-        self.read = sorted(read.itertuples(), key=lambda lamp: (natural(str(lamp.group)), natural(str(lamp.lamp))))
+        self.read: list[Any] = sorted(
+            read.itertuples(), key=lambda lamp: (natural(str(lamp.group)), natural(str(lamp.lamp)))
+        )
         self.deciding = self._deciding_columns()
         self.deciding_ends = {name: _deciding_ends(list(own)) for name, own in groupby(self.read, lambda x: x.group)}
 
