@@ -38,7 +38,8 @@ def main(arguments):
     gaps = {
         "the browser tests": None if has_browser() else services.NO_BROWSER,
         "the database tests on PostgreSQL": no_postgres,
-        "the tests of the server's commands": no_postgres or services.redis_problem(),
+        "the tests of the server's commands": no_postgres or services.redis_server_problem(),
+        "the test of the rate limit in Redis": services.redis_problem(),
     }
     failed = run_pytest("SQLite", *arguments) != pytest.ExitCode.OK
     if not no_postgres:

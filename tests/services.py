@@ -44,6 +44,10 @@ def redis_problem():
     return None
 
 
+def redis_server_problem():
+    return None if shutil.which("redis-server") else "no redis-server on PATH, of which the tests start their own"
+
+
 def find_chromium(playwright):
     if named := os.environ.get("LUMENLAB_TEST_BROWSER"):
         return shutil.which(named)

@@ -1,7 +1,6 @@
 """The commands of docker-compose.yml, without Docker, on a database and a Redis of their own."""
 
 import re
-import shutil
 import uuid
 from contextlib import ExitStack, contextmanager
 from urllib.parse import quote
@@ -93,8 +92,8 @@ class Servers:
 def running_servers(home):
     if problem := services.postgres_problem():
         services.missing(problem)
-    if not shutil.which("redis-server"):
-        services.missing("no redis-server on PATH, of which the tests of faults start their own")
+    if problem := services.redis_server_problem():
+        services.missing(problem)
     name, lab = f"lumenlab_test_{uuid.uuid4().hex}", Lab(home)
     with ExitStack() as stack:
         postgres = stack.enter_context(psycopg.connect(services.POSTGRES_URL, autocommit=True))
