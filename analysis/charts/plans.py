@@ -45,7 +45,8 @@ def _front(result: Stored, chosen: Stored) -> Chart:
         dashes = {"color": THRESHOLD, "width": 1, "dash": "dash"}
         data.append(scatter([0, max(hours)], [wanted] * 2, "Wanted", line=dashes, hoverinfo="skip"))
         precisions.append(wanted)
-    y = log_axis(_PRECISION, precisions) if max(precisions) > 3 * min(precisions) else axis(_PRECISION)
+    from_exact = axis(_PRECISION, range=[1, 1 + 1.1 * (max(precisions) - 1)])
+    y = log_axis(_PRECISION, precisions) if max(precisions) > 3 * min(precisions) else from_exact
     caption = "Lower is more precise. The line joins the plans that no cheaper plan beats."
     x = axis("Chamber-hours", rangemode="tozero", tickformat=",")
     return Chart("plan-front", "Precision against cost", caption, figure(data, x, y))
@@ -94,7 +95,7 @@ def _sensitivity(plan: Stored) -> Chart:
         for index, (side, name) in enumerate((("low", "If lower"), ("high", "If higher")))
     ]
     data.append(scatter([plan["precision"]] * len(rows), labels, "As planned", line={"color": NEUTRAL, "dash": "dot"}))
-    caption = "One value is off at a time, and the plan is unchanged."
+    caption = "One value is off at a time, and the plan is unchanged. A bias of over 5 % counts against the precision."
     if plan["worst_precision"] is None:
         caption += " Where a point is missing, the test would give no estimate."
     x, y = axis(_PRECISION, hoverformat=".2f"), axis("", autorange="reversed")

@@ -1,5 +1,6 @@
 """A plan as the search reports it: in words, in chambers, and with the planning values off."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,7 +8,7 @@ from analysis.methods.display import counted
 from analysis.planning.design import Design
 from analysis.planning.evaluate import SOURCES, evaluate
 from analysis.planning.search_climb import Scored
-from analysis.planning.search_rules import breach
+from analysis.planning.search_rules import MAX_BIAS_LOG, breach
 from analysis.planning.search_space import FAMILIES, Space
 from analysis.planning.values import PlanningValues, Target
 
@@ -64,9 +65,15 @@ def _sensitivity(values: PlanningValues, design: Design, target: Target) -> Iter
         for side, (text, other) in zip(("low", "high"), sides, strict=True):
             evaluation = evaluate(other, design, target)
             row[side] = text
-            row[f"{side}_precision"] = (
-                evaluation["life"]["with_temperature"]["factor"] if evaluation["estimable"] else None
-            )
+            row[f"{side}_precision"] = _reach(evaluation["life"]) if evaluation["estimable"] else None
             row[f"{side}_chance"] = evaluation["claim"] and evaluation["claim"]["chance_with_temperature"]
             row[f"{side}_sound"] = not breach(other, evaluation)
         yield row
+
+
+def _reach(life: dict[str, Any]) -> float:
+    """The interval's factor, times any bias beyond a sound plan's.
+
+    Decay that sinks into the noise is censored, which narrows the interval around a wrong life.
+    """
+    return float(life["with_temperature"]["factor"] * math.exp(max(abs(life["bias_log"]) - MAX_BIAS_LOG, 0)))

@@ -64,6 +64,16 @@ def test_no_stepped_plan_on_a_grid_is_more_precise():
     assert spread["low_precision"] < best["precision"] < spread["high_precision"] <= best["worst_precision"]
 
 
+def test_more_noise_is_never_shown_as_more_precision():
+    values = PlanningValues(
+        use_c=60, rise_k=30, median_life_h=36_000, activation_energy_ev=0.45, shape=8, reading_noise_pct=0.3
+    )
+    result = find(values, max_temperature_c=120, deadline_h=1400, lamps=24, min_readout_interval_h=72)
+    for plan in result["plans"]:
+        noise = next(row for row in plan["sensitivity"] if row["label"] == "Reading noise")
+        assert noise["low_precision"] < plan["precision"] < (noise["high_precision"] or math.inf)
+
+
 def test_failure_plan_expects_failures_at_each_level_and_most_lamps_at_the_cooler():
     chambers = [OVEN, ChamberSlot(name="Second")]
     plan = find(DYING, lamps=40, deadline_h=3000, min_readout_interval_h=300, chambers=chambers)["plans"][0]
