@@ -14,6 +14,7 @@ from analysis.plans.declared_forms import DeclaredForm
 from analysis.plans.forms import SimulationForm
 from analysis.plans.models import PlannedStudy
 from analysis.plans.presentation import facts
+from analysis.plans.study_design import lacking_for_simulation
 from labtests.forms.refusals import refusals_shown_on
 from labtests.models import Study
 from labtests.views.editing import posted
@@ -24,7 +25,8 @@ def simulate(request: HttpRequest, pk: int) -> HttpResponse:
     if data is not None and not request.user.has_perm("analysis.add_simulation"):
         raise PermissionDenied
     form, values = SimulationForm(data), None
-    context: dict[str, Any] = {"study": study, "form": form, "obstacle": simulator.obstacle(study)}
+    obstacle = simulator.obstacle(study) or lacking_for_simulation(study)
+    context: dict[str, Any] = {"study": study, "form": form, "obstacle": obstacle}
     if begun := simulator.under_way(study):
         del form.fields["seed"], form.fields["on_copy"]
         truth = facts(PlanningValues, begun.values | dict.fromkeys(simulator.UNUSED))

@@ -33,12 +33,18 @@ class StudyDesign:
             raise ValidationError({"until_h": f"{cause} Give fewer hours, or lengthen the readout interval."})
 
 
+def lacking_for_simulation(study: Study) -> str:
+    """What the simulator needs whatever the lamps' values, so that its page can say so before they are typed."""
+    if study.readout_interval_h is None:
+        return f"Study {study} has no readout interval. Give it one on its Design tab."
+    return "" if study.lamps.exists() else f"Study {study} has no lamps. Add some on its Lamps tab."
+
+
 def design_of(study: Study, temperature: str) -> StudyDesign:
-    if (interval_h := study.readout_interval_h) is None:
-        raise ValidationError(f"Study {study} has no readout interval. Give it one on its Design tab.")
+    if (cause := lacking_for_simulation(study)) or (interval_h := study.readout_interval_h) is None:
+        raise ValidationError(cause)
     groups = [group for group in study.groups.prefetch_related("stages", "lamps") if group.lamps.all()]
-    if not (lamps := [lamp for group in groups for lamp in group.lamps.all()]):
-        raise ValidationError(f"Study {study} has no lamps. Add some on its Lamps tab.")
+    lamps = [lamp for group in groups for lamp in group.lamps.all()]
     if len(lamps) > MAX_LAMPS:
         raise ValidationError(f"Study {study} has {len(lamps):,} lamps. The simulator takes at most {MAX_LAMPS:,}.")
     if odd := next((lamp for lamp in lamps if lamp.joined_at_h or lamp.count > 1), None):

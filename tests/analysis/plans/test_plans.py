@@ -96,6 +96,13 @@ def test_search_waits_for_a_booking_and_names_the_limit_that_binds(api_as, clien
     assert opened.design.groups[0].form["lamps"].value() == best["design"]["groups"][0]["lamps"]
 
 
+def test_simulator_names_what_a_study_lacks_before_values_are_typed(client_as):
+    study = Study.objects.create(code="BARE", title="No lamps", readout_interval_h=100)
+    page = client_as("engineer").get(f"/studies/{study.pk}/simulate/").text
+    assert "has no lamps" in page
+    assert "Activation energy" not in page
+
+
 def test_form_keeps_what_was_typed_when_refused_or_overtaken(client_as, api_as):
     plan, client = load_example_plan(), client_as("engineer")
     assert load_example_plan() is None
