@@ -8,7 +8,7 @@ from django.db.models import Min, QuerySet
 from django.utils import timezone
 
 from labtests import records
-from labtests.chambers import samples, wording
+from labtests.chambers import samples
 from labtests.chambers.detection import JOIN_S, spells
 from labtests.chambers.stays import under_test
 from labtests.models import Study
@@ -17,7 +17,6 @@ from labtests.models.change import Action
 from labtests.models.climate import Departure, Excursion
 from labtests.running.clocks import clocks_of
 
-MAX_WARNINGS = 5
 _FACTS = ("quantity", "kind", "starts_at", "ends_at", "duration_h", "extreme", "limit")
 
 
@@ -31,18 +30,6 @@ def open_excursions() -> QuerySet[Excursion]:
 
 def excursions_of(study: Study) -> QuerySet[Excursion]:
     return all_excursions().filter(booking__study=study)
-
-
-def excursions_in_words(study: Study) -> list[str]:
-    """Sentences for a result's warnings, the longest excursion first. One that is acknowledged still happened."""
-    found = list(excursions_of(study).order_by("-duration_h", "starts_at"))
-    lines = [
-        f"{each}{f' (group {each.booking.group})' if each.booking.group else ''}." for each in found[:MAX_WARNINGS]
-    ]
-    if rest := found[MAX_WARNINGS:]:
-        lasting = wording.duration(sum(each.duration_h for each in rest))
-        lines.append(f"The chambers' logs show {len(rest):,} more excursions or gaps, of {lasting} in all.")
-    return lines
 
 
 def acknowledge(excursion: Excursion, note: str, *, by: records.Actor) -> Excursion:

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from labtests import records
 from labtests.chambers.chart import climate_charts
 from labtests.chambers.detection import spells, thinned
-from labtests.chambers.excursions import acknowledge, excursions_in_words, open_excursions, refresh
+from labtests.chambers.excursions import acknowledge, excursions_of, open_excursions, refresh
 from labtests.chambers.log_files import Sample
 from labtests.chambers.logs import add_samples
 from labtests.chambers.stays import stays_of
@@ -41,9 +41,9 @@ def test_excursion_reaches_each_study_it_touched_whichever_came_first(book, log,
     book(2, 24, study=late)
     book(13, 16, study=clear)
     assert (flagged(study), flagged(late), flagged(clear)) == ([("high", 10, 1)], [("high", 10, 3), ("gap", 16, 4)], [])
-    assert excursions_in_words(late) == [
-        "Oven: no temperature logged for 4.0 h, from 6 Jan 2025 16:00.",
-        "Oven: temperature above 87 °C for 3.0 h, up to 93 °C, from 6 Jan 2025 10:00.",
+    assert [str(each) for each in excursions_of(late).order_by("-duration_h")] == [
+        "Oven: no temperature logged for 4.0 h, from 6 Jan 2025 16:00",
+        "Oven: temperature above 87 °C for 3.0 h, up to 93 °C, from 6 Jan 2025 10:00",
     ]
     first.ends_at = at(10)
     records.save(first, by=None)
@@ -80,7 +80,7 @@ def test_acknowledgement_stands_until_the_excursion_grows(book, oven, study, at,
     booking.lamps = 4
     records.save(booking, by=None)
     assert not open_excursions()
-    assert "up to 90 °C" in excursions_in_words(study)[0]
+    assert "up to 90 °C" in str(excursions_of(study).get())
     versions_added_by((4, 95))
     assert list(open_excursions().values_list("pk", "extreme", "note")) == [(excursion.pk, 95, "Door ajar")]
     records.delete(study, by=None)
