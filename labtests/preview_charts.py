@@ -1,6 +1,5 @@
 """Pictures of a file's table, in which a misread column or a slipped decimal point stands out."""
 
-import html
 import math
 from collections.abc import Callable, Iterable, Mapping
 from itertools import accumulate
@@ -9,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from labtests.figures import NO_BACKGROUND, text
 from labtests.readouts import LIGHT_OUTPUT
 from labtests.tables.columns import CONDITIONS, RESERVED, Column
 from labtests.tables.headers import Kind
@@ -17,7 +17,6 @@ MAX_CHARTS = 7
 MAX_SERIES = 12
 _COLOURS = ("#2b8cca", "#d98e04", "#009e73", "#c4669b", "#7f74d6", "#d55e00")
 _SYMBOLS = ("circle", "square", "triangle-up", "diamond", "triangle-down")
-_CLEAR = "rgba(0,0,0,0)"
 _HOURS = "Hours under test (h)"
 
 Chart = dict[str, Any]
@@ -42,7 +41,7 @@ def _readings(rows: pd.DataFrame, series: pd.Series, quantity: Column) -> Chart:
     if points["x"].nunique() == 1:
         at = f"{points['x'].iloc[0]:,.12g} {'h' if clock == 'hours' else clock}"
         traces = _traces(
-            points, series, lambda own: {"x": list(map(_text, own["lamp"])), "y": own["y"].tolist(), "mode": "markers"}
+            points, series, lambda own: {"x": list(map(text, own["lamp"])), "y": own["y"].tolist(), "mode": "markers"}
         )
         return _chart(f"{quantity.label} at {at}", "", traces, _axis("Lamp", type="category"), quantity.title)
     x_axis = _axis(_HOURS if clock == "hours" else "Switching cycles", tickformat=",")
@@ -53,7 +52,7 @@ def _readings(rows: pd.DataFrame, series: pd.Series, quantity: Column) -> Chart:
 def _paths(points: pd.DataFrame) -> dict[str, Any]:
     """One line a lamp, in one trace."""
     cells: list[tuple[float | None, float | None, str]] = []
-    for lamp, x, y in zip(points["lamp"].map(_text), points["x"].tolist(), points["y"].tolist(), strict=True):
+    for lamp, x, y in zip(points["lamp"].map(text), points["x"].tolist(), points["y"].tolist(), strict=True):
         if cells and cells[-1][2] != lamp:
             cells.append((None, None, ""))
         cells.append((x, y, lamp))
@@ -69,7 +68,7 @@ def _failures(rows: pd.DataFrame) -> Chart:
 
     def marks(own: pd.DataFrame) -> dict[str, Any]:
         since = {"array": [0] * len(own), "arrayminus": (own["x"] - own["last_ok"]).tolist()}
-        who = [_text(lamp) or f"{count:,.0f} ×" for lamp, count in zip(own["lamp"], own["count"], strict=True)]
+        who = [text(lamp) or f"{count:,.0f} ×" for lamp, count in zip(own["lamp"], own["count"], strict=True)]
         trace = {"x": own["x"].tolist(), "y": own["y"].tolist(), "text": who, "mode": "markers"}
         return trace | {"error_x": since | {"width": 0, "thickness": 1}, "hovertemplate": "%{text} at %{x:,} h"}
 
@@ -101,7 +100,7 @@ def _traces(
             colour, symbol = _COLOURS[place % len(_COLOURS)], _SYMBOLS[place % len(_SYMBOLS)]
             style = {"marker": {"color": colour, "symbol": symbol, "size": size}, "line": {"color": colour, "width": 1}}
             style["line"] |= line
-            traces.append({"type": "scatter", "name": _text(name), "showlegend": bool(name), **style, **draw(own)})
+            traces.append({"type": "scatter", "name": text(name), "showlegend": bool(name), **style, **draw(own)})
     return traces
 
 
@@ -110,8 +109,7 @@ def _chart(title: str, caption: str, traces: Iterable[dict[str, Any]], x_axis: d
         "xaxis": x_axis,
         "yaxis": _axis(y_title),
         "height": 320,
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
+        **NO_BACKGROUND,
         "margin": {"l": 60, "r": 20, "t": 30, "b": 45},
         "hovermode": "closest",
         "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
@@ -120,9 +118,4 @@ def _chart(title: str, caption: str, traces: Iterable[dict[str, Any]], x_axis: d
 
 
 def _axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": _text(title), "standoff": 12}, "automargin": True, "zeroline": False, **more}
-
-
-def _text(words: str) -> str:
-    """A user's words, safe from Plotly's reading of tags and of %{...} templates."""
-    return html.escape(words, quote=False).replace("%{", "&#37;{")
+    return {"title": {"text": text(title), "standoff": 12}, "automargin": True, "zeroline": False, **more}

@@ -1,12 +1,13 @@
 """What the charts share. Fonts, grid colours and titles are left to the page, which knows its theme."""
 
-import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from analysis.methods.display import percent, stress_values
+from labtests.figures import NO_BACKGROUND
+from labtests.figures import text as text
 
 Stored = Mapping[str, Any]
 Trace = dict[str, Any]
@@ -20,7 +21,6 @@ _STRESS_COLOURS = ("#d98e04", "#c4669b", "#7f74d6", "#d55e00", "#4aa8b5", "#9689
 _STRESS_SYMBOLS = ("circle", "square", "triangle-up", "triangle-down", "cross")
 # More series than this cannot be told apart, and their legend would fill the chart.
 MAX_SERIES = 12
-_CLEAR = "rgba(0,0,0,0)"
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,6 @@ class Chart:
     title: str
     caption: str
     figure: dict[str, Any]
-
-
-def text(value: str) -> str:
-    """A user's words, safe from Plotly's reading of tags and of %{...} templates."""
-    return html.escape(value, quote=False).replace("%{", "&#37;{")
 
 
 def colour(index: int) -> str:
@@ -105,8 +100,7 @@ def figure(data: list[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any], **mo
     layout = {
         "xaxis": xaxis,
         "yaxis": yaxis,
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
+        **NO_BACKGROUND,
         "margin": {"l": 60, "r": 20, "t": 30, "b": 45},
         "hovermode": "closest",
         "showlegend": True,

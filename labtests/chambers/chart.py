@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from labtests.chambers import samples, wording
 from labtests.chambers.detection import Floats, thinned
+from labtests.figures import NO_BACKGROUND
 from labtests.models import Chamber
 from labtests.models.booking import Booking
 from labtests.models.climate import LOGGED, Departure, Excursion, Logged
@@ -17,7 +18,7 @@ from labtests.models.climate import LOGGED, Departure, Excursion, Logged
 BINS = 600
 MAX_SHADED = 300
 _LOGGED, _SET, _OUT = "#2b8cca", "#009e73", "#d55e00"
-_BAND, _GAP, _CLEAR = "rgba(0,158,115,.16)", "rgba(133,139,148,.28)", "rgba(0,0,0,0)"
+_BAND, _GAP = "rgba(0,158,115,.16)", "rgba(133,139,148,.28)"
 Trace = dict[str, Any]
 
 
@@ -79,8 +80,7 @@ def _chart(
         "showlegend": True,
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
         "margin": {"l": 50, "r": 10, "t": 30, "b": 45},
-        "paper_bgcolor": _CLEAR,
-        "plot_bgcolor": _CLEAR,
+        **NO_BACKGROUND,
     }
     caption = f"{len(times):,} samples" + (
         f", from {values.min():.4g} to {values.max():.4g} {unit}." if len(times) else "."

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from labtests.figures import NO_BACKGROUND
 from labtests.spectra.colorimetry import GRID_NM
 from labtests.spectra.curve import WATTS, Floats, Unit
 from labtests.spectra.derive import VISIBLE
@@ -45,8 +46,7 @@ def spectra_figure(spectra: Sequence[tuple[str, Unit, Floats]]) -> dict[str, Any
         "hovermode": "x unified",
         "showlegend": True,
         "margin": {"l": 50, "r": 10, "t": 25, "b": 45},
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
+        **NO_BACKGROUND,
     }
     return {"data": traces, "layout": layout}
 
