@@ -15,7 +15,7 @@ from rest_framework.response import Response
 
 from labtests.api.base import RecordViewSet, StrictSerializer
 from labtests.api.conditional import Conditional
-from labtests.api.fields import Number, Reference, Text
+from labtests.api.fields import Instant, Number, Reference, Text
 from labtests.api.filters import Flag, Moment, Whole
 from labtests.chambers import excursions
 from labtests.chambers.log_files import DATE_ORDERS, TEMPERATURE_UNITS, LogOptions, Sample
@@ -32,13 +32,6 @@ class ClimateLogSerializer(serializers.ModelSerializer):
     class Meta:
         model = ClimateLog
         fields = ["id", "chamber", "file_name", "first_at", "last_at", "added", "repeated", "notes"]
-
-
-class Instant(serializers.DateTimeField):
-    def enforce_timezone(self, value: Any) -> Any:
-        if value.tzinfo is None:
-            raise serializers.ValidationError("Give the offset too, as in 2026-03-14T09:30:00Z or …+01:00.")
-        return super().enforce_timezone(value)
 
 
 class LoggedSampleSerializer(StrictSerializer):

@@ -1,9 +1,11 @@
 """Fields that refuse what the framework's own would quietly convert."""
 
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils import timezone
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -26,6 +28,15 @@ class Text(serializers.CharField):
         if isinstance(data, float):
             self.fail("invalid")
         return super().to_internal_value(data)
+
+
+class Instant(serializers.DateTimeField):
+    """A time without an offset could be either of two, in the hour in which the clocks go back."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        if timezone.is_naive(value):
+            raise serializers.ValidationError("Give the time with its offset, such as 2026-03-04T08:00+01:00.")
+        return super().enforce_timezone(value)
 
 
 @extend_schema_field(int)

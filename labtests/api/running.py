@@ -1,6 +1,5 @@
 """A study's log, and the clock that follows from it."""
 
-from datetime import datetime
 from typing import Any
 
 from django.shortcuts import get_object_or_404
@@ -17,6 +16,7 @@ from rest_framework.routers import SimpleRouter
 from rest_framework.views import APIView
 
 from labtests.api.base import DeletionSerializer, RecordSerializer, RecordViewSet, StrictSerializer
+from labtests.api.fields import Instant
 from labtests.api.filters import Moment, Whole
 from labtests.models import Study
 from labtests.models.event import Cause, EventKind, StudyEvent
@@ -24,15 +24,6 @@ from labtests.running import log
 from labtests.running.as_run import doubts_of, stages_as_run
 from labtests.running.clocks import clocks_of
 from labtests.running.standing import standing_of
-
-
-class Instant(serializers.DateTimeField):
-    """A time without an offset could be either of two, in the hour in which the clocks go back."""
-
-    def enforce_timezone(self, value: datetime) -> datetime:
-        if timezone.is_naive(value):
-            raise serializers.ValidationError("Give the time with its offset, such as 2026-03-04T08:00+01:00.")
-        return super().enforce_timezone(value)
 
 
 class EventSerializer(RecordSerializer):

@@ -5,7 +5,7 @@ A reading's time is `measured_at`, or else `entered_at`.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from datetime import date, datetime, time
+from datetime import date, datetime
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from django.utils import timezone
 from labtests.calibration.lapses import DAY, Flag, Lapse, flag_on, lapses_of
 from labtests.models import MeasurementPoint
 from labtests.models.calibration import Calibration
+from labtests.running.local_time import midnight
 
 
 def local_day(moment: datetime) -> date:
@@ -71,11 +72,7 @@ def _when(lapse: Lapse) -> When:
     during = Q(instrument__isnull=False)
     # Midnight of the calendar's first and last days overflows when it is moved to UTC.
     if lapse.first > date.min + DAY:
-        during &= Q(taken_at__gte=_midnight(min(lapse.first, date.max - DAY)))
+        during &= Q(taken_at__gte=midnight(min(lapse.first, date.max - DAY)))
     if lapse.last < date.max - DAY:
-        during &= Q(taken_at__lt=_midnight(max(lapse.last, date.min + DAY) + DAY))
+        during &= Q(taken_at__lt=midnight(max(lapse.last, date.min + DAY) + DAY))
     return When(during, then=Value(lapse.flag.value))
-
-
-def _midnight(day: date) -> datetime:
-    return datetime.combine(day, time.min, timezone.get_default_timezone())

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 
 from django.db.models import Count, Q
 from django.utils import timezone
@@ -11,6 +11,7 @@ from django.utils import timezone
 from labtests.chambers.conflicts import peak
 from labtests.models import Chamber
 from labtests.models.booking import Booking
+from labtests.running.local_time import midnight
 
 SPANS = {"2w": ("2 weeks", 14), "8w": ("8 weeks", 56), "6m": ("6 months", 182), "1y": ("1 year", 364)}
 USUAL_SPAN = "8w"
@@ -99,10 +100,6 @@ class Timeline:
     bookings: list[Booking]
     cut: bool
     spans = SPANS
-
-
-def midnight(day: date) -> datetime:
-    return datetime.combine(day, time(), timezone.get_current_timezone())
 
 
 def timeline_of(chambers: Sequence[Chamber], window: Window) -> Timeline:

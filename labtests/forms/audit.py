@@ -1,7 +1,7 @@
 """Choosing which lines of the trail to show."""
 
 import html
-from datetime import date, datetime, time, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -9,7 +9,6 @@ from django.contrib.auth import get_user_model
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.forms.utils import flatatt
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
@@ -17,6 +16,7 @@ from labtests.audit.channels import Channel
 from labtests.audit.wording import MODELS, kind_of
 from labtests.models import Change, Record, Study
 from labtests.models.change import ACCOUNT_TYPES, Action
+from labtests.running.local_time import midnight
 
 # Traced by hand, as they are not written through `labtests.records`.
 _OTHER_KINDS = ("analysisrun", "excursion", *ACCOUNT_TYPES)
@@ -82,11 +82,7 @@ class TrailFilterForm(PositionForm):
         names = ("study", "user", "record_type", "action", "channel")
         wanted = {name: asked[name] for name in names if asked.get(name)}
         if asked["date_min"]:
-            wanted["at__gte"] = _midnight(asked["date_min"])
+            wanted["at__gte"] = midnight(asked["date_min"])
         if asked["date_max"]:
-            wanted["at__lt"] = _midnight(asked["date_max"] + timedelta(days=1))
+            wanted["at__lt"] = midnight(asked["date_max"] + timedelta(days=1))
         return changes.filter(**wanted)
-
-
-def _midnight(day: date) -> datetime:
-    return timezone.make_aware(datetime.combine(day, time.min))

@@ -10,11 +10,11 @@ from django.utils import timezone
 from labtests.chambers.log_files import DATE_ORDERS, TEMPERATURE_UNITS
 from labtests.chambers.log_times import zone_named
 from labtests.chambers.stage_bookings import lamps_in
-from labtests.chambers.timeline import midnight
 from labtests.forms.record import RecordForm, Section
 from labtests.forms.typed_numbers import TypedNumberField
 from labtests.models import Chamber, Group, Stage, Study
 from labtests.models.booking import MAX_LAMPS, Booking, plausible_time
+from labtests.running.local_time import midnight
 
 MAX_CHART_DAYS = 400
 _TYPED = "%Y-%m-%dT%H:%M"

@@ -1,6 +1,6 @@
 """Times as the lab reads them."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime, time
 
 from django.utils import timezone
 
@@ -14,3 +14,7 @@ def meanings(wall: datetime) -> list[datetime]:
     zone = timezone.get_current_timezone()
     instants = {wall.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
     return sorted(at for at in instants if at.astimezone(zone).replace(tzinfo=None) == wall)
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time(), timezone.get_current_timezone())
