@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field, replace
 
-from labtests.tables.columns import CONDITIONS, Column
+from labtests.tables.columns import CONDITIONS, THERMAL_CYCLE, Column
 
-CYCLE = ("cycle_min_c", "cycle_max_c", "cycles_per_day")
+CYCLE = THERMAL_CYCLE
 
 CONSTANTS = {
     "activation_energy_ev": Column("activation_energy_ev", "Activation energy", "eV", 0, 5),

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
 from analysis.methods.result import Caution, Result
+from labtests.tables.columns import LARGEST as LARGEST
 from labtests.tables.dataset import Dataset
 from labtests.tables.errors import DataError
 from labtests.tables.strays import stray_groups
@@ -15,8 +16,6 @@ from labtests.tables.strays import stray_groups
 Progress = Callable[[float, str], None]
 # Upper over lower bound of B50, beyond which not even its order of magnitude is known.
 WIDEST_RATIO = 100
-# No reading or time on record is larger.
-LARGEST = 1e15
 # Resamples times the lamps that have readings, each of which every resample may simulate.
 MAX_DRAWS = 100_000_000
 

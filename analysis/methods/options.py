@@ -1,7 +1,7 @@
 """The options that methods share."""
 
 import re
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -13,6 +13,16 @@ from labtests.tables.columns import STRESSES
 _MIN_TAIL_RESAMPLES = 5
 MAX_FORECASTS = 20
 MAX_FORECAST_H = 1e7
+
+FixedActivationEnergy = Annotated[
+    float | None,
+    Field(
+        ge=0,
+        le=5,
+        title="Fixed activation energy (eV)",
+        description="A known value, not estimated. It lets a test at one temperature be carried to use.",
+    ),
+]
 
 
 class LifeOptions(Options):

@@ -10,10 +10,11 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 
+from labtests.tables import columns
 from labtests.tables.columns import Column
 
 # A bound on both sides also keeps out infinities, and NaN, which PostgreSQL sorts above every number.
-LARGEST = 1e15
+LARGEST = columns.LARGEST
 
 
 def finite(value: float) -> None:

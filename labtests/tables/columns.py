@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+# No number that is read from a file, stored or analysed is larger.
+LARGEST = 1e15
+
 
 @dataclass(frozen=True)
 class Column:
@@ -52,6 +55,7 @@ STAGE_SETTINGS = _by_name(
     Column("cycle_max_c", "Thermal cycle, hottest", "°C", -200, 600),
     Column("cycles_per_day", "Thermal cycles", "per day", 0, 1e5),
 )
+THERMAL_CYCLE = ("cycle_min_c", "cycle_max_c", "cycles_per_day")
 
 # All that a stage can say about how its lamps are run.
 CONDITIONS = STRESSES | STAGE_SETTINGS

@@ -16,14 +16,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+WORKBOOK_SIGNATURES = (ZIP, COMPOUND)
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030"]
 _TELLTALES = re.compile("℃|°[CF]|[uv]′|Φ ?[(\\[v]|Δu|样品|编号|时间|光通|温度|小时")
 _WAY_OUT = 'Save it as "CSV UTF-8" and try again.'
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
-    if content.startswith(_WORKBOOKS):
+    if content.startswith(WORKBOOK_SIGNATURES):
         raise TableError([Problem(f"This is a workbook or an archive, not a text file. {_WAY_OUT}")])
     try:
         text = content.decode(encoding or encoding_of(content))

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import Field, field_validator
 
-from analysis.methods.options import DegradationOptions, ForecastOptions
+from analysis.methods.options import DegradationOptions, FixedActivationEnergy, ForecastOptions
 
 MAX_CRITERIA = 20
 _SIGNS = {"<=": "falling", "≤": "falling", "<": "falling", ">=": "rising", "≥": "rising", ">": "rising"}
@@ -26,13 +26,7 @@ class AutoOptions(ForecastOptions, DegradationOptions):
         description="Further limits at which a lamp fails, such as delta_uv>=0.007; power_w<=8. If empty, the "
         "study's; write none for none.",
     )
-    activation_energy_ev: float | None = Field(
-        None,
-        ge=0,
-        le=5,
-        title="Fixed activation energy (eV)",
-        description="A known value, not estimated. It lets a test at one temperature be carried to use.",
-    )
+    activation_energy_ev: FixedActivationEnergy = None
 
     # The draws that average the laws are the interval method.
     interval: ClassVar[str] = "auto"  # type: ignore[misc]

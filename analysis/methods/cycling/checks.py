@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from analysis.methods.cautions import MAX_PROJECTION
 from analysis.methods.cycling.in_use import InUse
 from analysis.methods.cycling.wear import Condition, Wear, terms_at
 from analysis.methods.display import condition, lamp_list, significant
@@ -13,8 +14,6 @@ from labtests.tables.dataset import Dataset
 
 # The usual limit on a variance inflation factor.
 _MAX_INFLATION = 10
-# As in TM-21, and in the methods that count hours.
-_MAX_PROJECTION = 6
 # A bend in ln(reading) matters when it is this share of the fitted change, and this many standard errors.
 _BEND_SHARE, _BEND_ERRORS = 0.05, 4
 
@@ -76,10 +75,10 @@ def about_paths(wear: Wear, unread: list[str]) -> Iterator[Caution]:
     far = [
         level.condition.label
         for level in wear.levels
-        if level.life and level.life > _MAX_PROJECTION * max(path.cycles.max(initial=0) for path in level.paths)
+        if level.life and level.life > MAX_PROJECTION * max(path.cycles.max(initial=0) for path in level.paths)
     ]
     if far:
-        message = f"The life of the {name} is over {_MAX_PROJECTION} times the cycles tested at: {'; '.join(far)}."
+        message = f"The life of the {name} is over {MAX_PROJECTION} times the cycles tested at: {'; '.join(far)}."
         yield Caution("time-extrapolation", f"{message} It rests on the exponential law holding that far.")
     if bent := [path.lamp for path in paths if len(path.cycles) > 4 and _bends(path.cycles, np.log(path.values))]:
         message = f"The readings of the {name} bend away from an exponential in {lamp_list(bent)}."

@@ -4,10 +4,10 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from analysis.methods.options import LifeOptions
-from labtests.tables.columns import CONDITIONS, STRESSES
+from analysis.methods.options import FixedActivationEnergy, LifeOptions
+from labtests.tables.columns import CONDITIONS, STRESSES, THERMAL_CYCLE
 
-CYCLING = ("cycle_min_c", "cycle_max_c", "cycles_per_day")
+CYCLING = THERMAL_CYCLE
 _POWER_LAWS = ("rh_pct", "current_ma", "voltage_v", "cycles_per_day")
 
 
@@ -28,13 +28,7 @@ class FailureOptions(LifeOptions):
     sigma: float | None = Field(
         None, ge=0.01, le=20, title="Fixed sigma", description="A known sigma of the lognormal, not estimated."
     )
-    activation_energy_ev: float | None = Field(
-        None,
-        ge=0,
-        le=5,
-        title="Fixed activation energy (eV)",
-        description="A known value, not estimated. It lets a test at one temperature be carried to use.",
-    )
+    activation_energy_ev: FixedActivationEnergy = None
     mode: str | None = Field(
         None, min_length=1, title="Only this mode", description="Lamps that failed otherwise count as survivors."
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from labtests.tables.columns import CONDITIONS, JOINED, LOOPS, QUANTITIES, TEXT_COLUMNS, Column
+from labtests.tables.columns import CONDITIONS, JOINED, LARGEST, LOOPS, QUANTITIES, TEXT_COLUMNS, Column
 from labtests.tables.fields import UNLABELLED, Context, Extract
 from labtests.tables.findings import Unanswered
 from labtests.tables.headers import Kind, is_quantity
@@ -16,14 +16,13 @@ from labtests.tables.parsing.draft import Draft
 from labtests.tables.table import Table
 from labtests.tables.values import NumberColumn, decimal_marks, parse_names
 
-_LARGEST = 1e15
 _LIMITS = {
     **CONDITIONS,
     **QUANTITIES,
-    **{name: Column(name, name, "", 0, _LARGEST) for name in ("hours", "cycles", "last_ok", "failed_by")},
+    **{name: Column(name, name, "", 0, LARGEST) for name in ("hours", "cycles", "last_ok", "failed_by")},
     JOINED.name: JOINED,
     LOOPS.name: LOOPS,
-    "duration_h": Column("duration_h", "Duration", "h", 0.001, _LARGEST),
+    "duration_h": Column("duration_h", "Duration", "h", 0.001, LARGEST),
     "replicate": Column("replicate", "Replicate", "", 1, 1000),
     "count": Column("count", "Count", "", 0, 1e9),
 }
@@ -69,8 +68,8 @@ def parse(extract: Extract, context: Context) -> Table:
 
 
 def _plausible(table: Table, rows: np.ndarray, values: np.ndarray, column: Column) -> np.ndarray:
-    low = -_LARGEST if column.minimum is None else column.minimum
-    high = _LARGEST if column.maximum is None else column.maximum
+    low = -LARGEST if column.minimum is None else column.minimum
+    high = LARGEST if column.maximum is None else column.maximum
     wrong = (values < low) | (values > high)
     for row, value in zip(rows[wrong], values[wrong], strict=True):
         percent = column.name == "maintenance" and 2 < value <= 200

@@ -14,6 +14,7 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from labtests.tables.decoding import COMPOUND, WORKBOOK_SIGNATURES
 from labtests.tables.errors import Problem, TableError
 from labtests.tables.findings import Findings
 from labtests.tables.grid import Grid, Stored, as_percent, as_text
@@ -21,7 +22,6 @@ from labtests.tables.limits import MAX_SHEETS, check_cells, check_unpacked
 from labtests.tables.workbooks import ods, xls, xlsx
 from labtests.tables.workbooks.survey import Survey
 
-_ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (
     *(CalamineError, zipfile.BadZipFile, zlib.error, struct.error, ParseError, ExpatError),
     *(EOFError, LookupError, OSError, OverflowError, RuntimeError, ValueError),
@@ -30,7 +30,7 @@ _UNREADABLE = "This workbook is damaged, has a password, or is not XLSX, XLS or 
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((_ZIP, _COMPOUND))
+    return content.startswith(WORKBOOK_SIGNATURES)
 
 
 def sheets_of(content: bytes, only: str | None, found: Findings) -> tuple[list[Grid], set[str]]:
@@ -56,7 +56,7 @@ def sheets_of(content: bytes, only: str | None, found: Findings) -> tuple[list[G
 
 
 def _surveys(content: bytes, found: Findings) -> dict[str, Survey]:
-    if content.startswith(_COMPOUND):
+    if content.startswith(COMPOUND):
         found.note("An XLS workbook.")
         return xls.survey(content)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
