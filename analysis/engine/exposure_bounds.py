@@ -1,17 +1,17 @@
 """Intervals of a cumulative-exposure fit. The small-sample correction r* is that of profile.py."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
-from analysis.engine.bounds import Bounds, LikelihoodRatio, Wald
+from analysis.engine.bounds import Bounds, Wald
 from analysis.engine.distributions import Distribution, Floats
 from analysis.engine.exposure import ScaledModel
 from analysis.engine.exposure_likelihood import ExposureLikelihood, climb
 from analysis.engine.exposure_times import SteppedTest
 from analysis.engine.fit import Fit
-from analysis.engine.intervals import LARGE_SAMPLE_FAILURES, IntervalKind
+from analysis.engine.intervals import LARGE_SAMPLE_FAILURES, IntervalKind, large_sample_bounds, profile_bounds
 from analysis.engine.profile import MAX_NARROWING, MAX_SCORE_CONDITION
 
 _VALUES_PER_BATCH = 200_000
@@ -27,18 +27,13 @@ def exposure_bounds(kind: IntervalKind, distribution: Distribution, fit: Fit, te
     if kind == "wald":
         return Wald(fit.parameters, fit.covariance)
     if kind == "auto" and len(test.count) >= LARGE_SAMPLE_FAILURES <= test.count[np.isfinite(test.failed_by)].sum():
-        description = f"Wald (normal approximation), which is enough with {LARGE_SAMPLE_FAILURES:,} failures or more"
-        return Wald(fit.parameters, fit.covariance, description=description)
+        return large_sample_bounds(fit)
     known = fit.covariance.diagonal() == 0
     fixed = {int(column): float(fit.parameters[column + 1]) for column in np.flatnonzero(known[1:-1])}
     model = ScaledModel.of(test, bool(known[-1]), fixed)
     likelihood = ExposureLikelihood.of(distribution.family, model.timetable, test)
     profile = _Profile(likelihood, model, np.linalg.solve(model.to_use, fit.parameters).astype(float))
-    if kind == "auto" and profile.scores is not None:
-        description = "likelihood ratio with a small-sample correction (r*)"
-        root = partial(profile.root, corrected=True)
-        return LikelihoodRatio(fit.parameters, fit.covariance, root, description=description)
-    return LikelihoodRatio(fit.parameters, fit.covariance, partial(profile.root, corrected=False))
+    return profile_bounds(fit, profile.root, corrected=kind == "auto" and profile.scores is not None)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Chooses and builds the intervals of a life fit. docs/methods/intervals.md gives the reasons and the coverage."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Literal
 
@@ -45,14 +45,9 @@ def bounds_for(
             distribution, fit, each_lamp, sigma=sigma, fixed=fixed, resamples=resamples, rng=rng, report=report
         )
     if kind == "auto" and len(lamps) >= LARGE_SAMPLE_FAILURES <= lamps[np.isfinite(upper)].sum():
-        description = f"Wald (normal approximation), which is enough with {LARGE_SAMPLE_FAILURES:,} failures or more"
-        return Wald(fit.parameters, fit.covariance, description=description)
+        return large_sample_bounds(fit)
     profile = Profile.of(distribution.family, fit, lower, upper, lamps, stresses)
-    if kind == "auto" and profile.correctable:
-        description = "likelihood ratio with a small-sample correction (r*)"
-        root = partial(profile.root, corrected=True)
-        return LikelihoodRatio(fit.parameters, fit.covariance, root, description=description)
-    return LikelihoodRatio(fit.parameters, fit.covariance, partial(profile.root, corrected=False))
+    return profile_bounds(fit, profile.root, corrected=kind == "auto" and profile.correctable)
 
 
 def _distinct_rows(
@@ -67,3 +62,16 @@ def _distinct_rows(
     table = table[order]
     first = np.flatnonzero(np.append(True, (table[1:] != table[:-1]).any(axis=1)))
     return table[first, 1], table[first, 0], np.add.reduceat(lamps[order], first), table[first, 2:]
+
+
+def large_sample_bounds(fit: Fit) -> Wald:
+    description = f"Wald (normal approximation), which is enough with {LARGE_SAMPLE_FAILURES:,} failures or more"
+    return Wald(fit.parameters, fit.covariance, description=description)
+
+
+def profile_bounds(fit: Fit, root: Callable[..., Floats], *, corrected: bool) -> LikelihoodRatio:
+    """`root` is a profile's, which takes `corrected` too."""
+    if corrected:
+        description = "likelihood ratio with a small-sample correction (r*)"
+        return LikelihoodRatio(fit.parameters, fit.covariance, partial(root, corrected=True), description=description)
+    return LikelihoodRatio(fit.parameters, fit.covariance, partial(root, corrected=False))
