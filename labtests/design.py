@@ -9,6 +9,7 @@ from labtests import records
 from labtests.models import FailureCriterion, Group, Lamp, Product, Quantity, Stage, Study
 from labtests.models.change import Action
 from labtests.tables.columns import CONDITIONS, STAGE_SETTINGS, STRESSES
+from labtests.tables.findings import listed
 
 STAGE_FIELDS = ("duration_h", *STRESSES, *STAGE_SETTINGS, "chamber", "name")
 
@@ -101,5 +102,4 @@ def check_serials(study: Study, serials: Sequence[str]) -> None:
 
 
 def abridged(names: Sequence[str], most: int = 20) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
+    return listed(names, most)

@@ -97,3 +97,7 @@ def last_lit(lamp: Lamp) -> float | None:
     """The hours of the last reading at which the lamp gave light."""
     lit = lamp.measurements.filter(excluded=False, quantity__name__in=LIGHT_OUTPUT, value__gt=0)
     return lit.aggregate(last=Max("hours"))["last"]
+
+
+def has_data(study: Study) -> bool:
+    return any(model.objects.filter(lamp__study=study).exists() for model in (MeasurementPoint, Failure))

@@ -6,12 +6,8 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from analysis.plans.models import Simulation
-from labtests.models import Failure, MeasurementPoint, Study
+from labtests.models import Study
 from labtests.models.study import Origin
-
-
-def has_data(study: Study) -> bool:
-    return any(model.objects.filter(lamp__study=study).exists() for model in (MeasurementPoint, Failure))
 
 
 def keep_mark(record: Study, old: Mapping[str, Any] | None, **kwargs: Any) -> None:

@@ -10,7 +10,6 @@ from django.core.exceptions import ValidationError
 from analysis.methods.result import B_LIVES
 from analysis.planning.values import PlanningValues
 from analysis.plans.checking import checked
-from analysis.plans.marks import has_data
 from analysis.plans.models import PlannedStudy, Simulation
 from analysis.plans.studies import free_code
 from analysis.plans.study_design import design_of
@@ -19,7 +18,7 @@ from labtests.models import Failure, Lamp, MeasurementPoint, Quantity, Study
 from labtests.models.study import Origin, Status
 from labtests.new_studies import copy_study
 from labtests.readings import add_readings, key_of, stored_values
-from labtests.readouts import FLUX
+from labtests.readouts import FLUX, has_data
 
 LARGEST_SEED = 2**31 - 1
 SOURCE = "Made by LumenLab's simulator. Nothing here was measured."

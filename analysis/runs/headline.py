@@ -13,7 +13,8 @@ from analysis.models import PENDING, AnalysisRun, Headline, State
 from analysis.products.judgements import rejudge
 from analysis.runs.queue import checked_options, wake_on_commit
 from labtests import records
-from labtests.models import Failure, MeasurementPoint, Study
+from labtests.models import Study
+from labtests.readouts import has_data
 
 # A run waits until saves have paused for this long, so that a burst makes one run; but not for ever.
 QUIET = timedelta(seconds=1)
@@ -62,7 +63,7 @@ def refresh_headline(sender: type[Study], study: Study, **kwargs: Any) -> None:
     newest = study.runs.filter(is_headline=True).values_list("state", "created_at").first()
     if newest and newest[0] == State.QUEUED and queued.update(due_at=min(now + QUIET, newest[1] + LONGEST_WAIT)):
         return
-    if newest or _has_data(study):
+    if newest or has_data(study):
         Headline.objects.get_or_create(study=study)
         wake_on_commit(AnalysisRun.objects.create(study=study, is_headline=True, due_at=now + QUIET))
 
@@ -71,10 +72,3 @@ def publish(run: AnalysisRun) -> None:
     """Make a headline run that has ended the study's headline, unless a newer one overtook it. Lock the study first."""
     Headline.objects.filter(Q(run=None) | Q(run__lt=run.pk), study=run.study_id).update(run=run)
     rejudge(Study.objects.filter(pk=run.study_id))
-
-
-def _has_data(study: Study) -> bool:
-    return (
-        MeasurementPoint.objects.filter(lamp__study=study).exists()
-        or Failure.objects.filter(lamp__study=study).exists()
-    )

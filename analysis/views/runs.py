@@ -17,6 +17,7 @@ from analysis.runs import queue, repeats, signoff
 from analysis.runs.headline import headline_of, set_headline
 from analysis.views.signoff import run_page
 from labtests.models import Study
+from labtests.views.editing import posted
 
 
 @require_safe
@@ -48,7 +49,7 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
     start = earlier.options if earlier and earlier.method == name else {}
     if "headline" in request.GET:
         start = (headline.options if headline.method == name else {}) | {"make_headline": True}
-    form = OptionsForm(get_method(name), study, request.POST if request.method == "POST" else None, options=start)
+    form = OptionsForm(get_method(name), study, posted(request), options=start)
     if form.is_valid():
         if form.cleaned_data["make_headline"]:
             set_headline(study, name, form.options, by=request.user)

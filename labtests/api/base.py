@@ -15,6 +15,7 @@ from labtests.api.conditional import Conditional
 from labtests.api.fields import Number, Reference, Text
 from labtests.api.parsing import StrictJSONParser
 from labtests.models import Record
+from labtests.models.base import ID_PATTERN
 
 REASON = "Why, for the history. Required to change or delete a reading or a failure."
 
@@ -75,7 +76,7 @@ class DeletionSerializer(StrictSerializer):
 
 class RecordViewSet(Conditional, viewsets.ModelViewSet):
     parser_classes = [StrictJSONParser, FormParser, MultiPartParser]
-    lookup_value_regex = "[0-9]{1,18}"
+    lookup_value_regex = ID_PATTERN
 
     @extend_schema(parameters=[OpenApiParameter("reason", str, description=REASON)])
     def destroy(self, request: Request, *args: Any, **kwargs: Any) -> Response:

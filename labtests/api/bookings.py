@@ -14,6 +14,7 @@ from labtests.api.fields import Number, Reference
 from labtests.api.filters import Flag, Moment, Whole
 from labtests.chambers.stage_bookings import book_stages
 from labtests.models import Chamber, Group
+from labtests.models.base import is_id
 from labtests.models.booking import MAX_LAMPS, Booking
 
 
@@ -37,7 +38,7 @@ class BookStagesSerializer(StrictSerializer):
     )
 
     def validate_temperatures_c(self, given: dict[str, float]) -> dict[int, float]:
-        if not all(key.isascii() and key.isdigit() and len(key) < 19 for key in given):
+        if not all(is_id(key) for key in given):
             raise serializers.ValidationError("Each key is the id of a stage.")
         return {int(key): value for key, value in given.items()}
 

@@ -4,6 +4,8 @@ from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.pagination import Cursor, CursorPagination
 from rest_framework.request import Request
 
+from labtests.models.base import is_id
+
 
 class Pagination(CursorPagination):
     """By id, so that a late page costs what the first does, and new rows never shift the pages."""
@@ -21,7 +23,7 @@ class Pagination(CursorPagination):
     def decode_cursor(self, request: Request) -> Cursor | None:
         try:
             cursor = super().decode_cursor(request)
-            if cursor is None or cursor.position is None or re.fullmatch(r"[0-9]{1,18}", str(cursor.position)):
+            if cursor is None or cursor.position is None or is_id(str(cursor.position)):
                 return cursor
         except NotFound:
             pass

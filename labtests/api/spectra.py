@@ -21,6 +21,7 @@ from labtests.api.fields import Number, Reference, Text
 from labtests.api.filters import Real, Whole
 from labtests.api.parsing import StrictJSONParser
 from labtests.models import Instrument, Spectrum, Study
+from labtests.models.base import ID_PATTERN
 from labtests.models.limits import LARGEST, finite
 from labtests.spectra.curve import DECLARABLE
 from labtests.spectra.names import Serials, hours_in
@@ -106,7 +107,7 @@ class SpectrumViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     serializer_class = SpectrumSerializer
     filterset_class = SpectrumFilters
     parser_classes = [MultiPartParser, StrictJSONParser]
-    lookup_value_regex = "[0-9]{1,18}"
+    lookup_value_regex = ID_PATTERN
 
     @extend_schema(
         request={"multipart/form-data": SpectraUploadSerializer},

@@ -1,9 +1,7 @@
 """The trail as CSV, read and sent a part at a time."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain
 
 from django.db.models import QuerySet
@@ -13,6 +11,7 @@ from django.utils import timezone
 from labtests.audit.wording import Line, lines_of
 from labtests.models import Change
 from labtests.tables.values import guarded
+from labtests.tables.write import csv_lines
 
 ROWS_A_PART = 1000
 COLUMNS = (
@@ -29,11 +28,11 @@ def download(changes: QuerySet[Change], *, for_spreadsheet: bool) -> StreamingHt
 
 
 def _parts(changes: QuerySet[Change]) -> Iterator[str]:
-    yield _csv([COLUMNS])
+    yield csv_lines([COLUMNS])
     changes, after = changes.select_related("user", "study").order_by("id"), 0
     while part := list(changes.filter(pk__gt=after)[:ROWS_A_PART]):
         after = part[-1].pk
-        yield _csv(map(_row, lines_of(part)))
+        yield csv_lines(map(_row, lines_of(part)))
 
 
 def _row(line: Line) -> list[str]:
@@ -47,9 +46,3 @@ def _row(line: Line) -> list[str]:
         *(json.dumps(values, ensure_ascii=False) for values in (change.old, change.new)),
     ]
     return ["" if cell is None else guarded(str(cell)) for cell in cells]
-
-
-def _csv(rows: Iterable[Iterable[str]]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerows(rows)
-    return text.getvalue()

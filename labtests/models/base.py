@@ -1,5 +1,6 @@
 """What all records share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, ClassVar
 
@@ -7,6 +8,13 @@ from django.db import models
 
 if TYPE_CHECKING:
     from labtests.models.study import Study
+
+# An id as text: few enough digits for the database's integers.
+ID_PATTERN = "[0-9]{1,18}"
+
+
+def is_id(text: str) -> bool:
+    return re.fullmatch(ID_PATTERN, text) is not None
 
 
 class Record(models.Model):

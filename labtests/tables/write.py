@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import numpy as np
 import pandas as pd
@@ -45,13 +45,13 @@ def flat_tables(
 
 def csv_chunks(table: pd.DataFrame, *, header: bool = True) -> Iterator[str]:
     if header:
-        yield _lines([[guarded(name) for name in table.columns]])
+        yield csv_lines([[guarded(name) for name in table.columns]])
     for start in range(0, len(table), _ROWS_A_CHUNK):
         chunk = table.iloc[start : start + _ROWS_A_CHUNK]
-        yield _lines(list(zip(*(map(_cell, column.tolist()) for _, column in chunk.items()), strict=True)))
+        yield csv_lines(list(zip(*(map(_cell, column.tolist()) for _, column in chunk.items()), strict=True)))
 
 
-def _lines(rows: list) -> str:
+def csv_lines(rows: Iterable[Iterable[object]]) -> str:
     text = io.StringIO()
     csv.writer(text).writerows(rows)
     return text.getvalue()

@@ -17,6 +17,7 @@ from labtests.forms.readings import ReasonForm
 from labtests.forms.refusals import refusals_shown_on
 from labtests.forms.typed_numbers import as_typed
 from labtests.models import Failure, Study
+from labtests.views.editing import posted
 from labtests.views.exposure import exposure_cells, timeline
 from labtests.views.trail import trail_of
 
@@ -58,7 +59,7 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     seen = {str(lamp_id): as_typed(hours) for lamp_id, hours in readouts.last_seen_working(study).items()}
     lamp = request.GET.get("lamp", "")
-    form = NewFailureForm(study, _sent(request), initial={"lamp": lamp, "last_ok": seen.get(lamp)})
+    form = NewFailureForm(study, posted(request), initial={"lamp": lamp, "last_ok": seen.get(lamp)})
     if failure := _save(request, form, "Recorded"):
         again = "another" in request.POST
         return redirect(reverse("failure-create" if again else "study-failures", args=[failure.lamp.study_id]))
@@ -73,7 +74,7 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
 @permission_required("labtests.change_failure", raise_exception=True)
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     failure = get_object_or_404(Failure.objects.select_related("lamp__study"), pk=pk)
-    form = FailureCorrectionForm(failure, _sent(request))
+    form = FailureCorrectionForm(failure, posted(request))
     if _save(request, form, "Corrected"):
         return redirect("study-failures", failure.lamp.study_id)
     return _form_page(request, failure.lamp.study, form, failure=failure, trail=trail_of(failure))
@@ -82,7 +83,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @permission_required("labtests.delete_failure", raise_exception=True)
 def delete(request: HttpRequest, pk: int) -> HttpResponse:
     failure = get_object_or_404(Failure.objects.select_related("lamp__study"), pk=pk)
-    form = ReasonForm(_sent(request))
+    form = ReasonForm(posted(request))
     if form.is_valid():
         with refusals_shown_on(form):
             records.delete(failure, by=request.user, reason=form.cleaned_data["reason"])
@@ -91,10 +92,6 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("study-failures", failure.lamp.study_id)
     context = {"study": failure.lamp.study, "tab": "failures", "failure": failure, "form": form}
     return render(request, "labtests/failures/delete.html", context)
-
-
-def _sent(request: HttpRequest) -> Any:
-    return request.POST if request.method == "POST" else None
 
 
 def _told(failure: Failure) -> str:

@@ -14,6 +14,7 @@ from labtests import imports
 from labtests.forms.imports import UndoForm, UploadForm
 from labtests.models import Import, ImportJob, Study
 from labtests.models.imports import JobState, JobTask
+from labtests.views.editing import posted
 
 IMPORTS_A_PAGE = 25
 
@@ -70,7 +71,7 @@ def import_again(request: HttpRequest, pk: int, import_pk: int) -> HttpResponse:
 @permission_required("labtests.delete_import", raise_exception=True)
 def import_undo(request: HttpRequest, pk: int, import_pk: int) -> HttpResponse:
     source = get_object_or_404(Import.objects.defer("content"), study=pk, pk=import_pk)
-    form = UndoForm(request.POST if request.method == "POST" else None)
+    form = UndoForm(posted(request))
     if form.is_valid():
         try:
             if job := imports.undo_import(source, by=request.user, reason=form.cleaned_data["reason"]):

@@ -16,6 +16,7 @@ from django.utils import timezone
 from labtests.forms.spectra import SpectraUploadForm, SpectrumRowForm
 from labtests.forms.typed_numbers import as_typed
 from labtests.models import Instrument, Lamp, MeasurementPoint, PendingSpectrum, Spectrum, Study
+from labtests.models.base import is_id
 from labtests.readouts import clock_of
 from labtests.spectra.names import Serials, hours_in
 from labtests.spectra.read import MAX_BYTES
@@ -43,7 +44,7 @@ def upload(request: HttpRequest, pk: int) -> HttpResponse:
     study = get_object_or_404(Study, pk=pk)
     clock = clock_of(study)
     key = request.GET.get("lamp", "")
-    lamp = get_object_or_404(study.lamps, pk=key) if key.isascii() and key.isdigit() and len(key) < 19 else None
+    lamp = get_object_or_404(study.lamps, pk=key) if is_id(key) else None
     form = SpectraUploadForm(posted(request), request.FILES if request.method == "POST" else None, clock=clock)
     if not form.is_valid():
         return render(request, "labtests/spectra/upload.html", {"study": study, "form": form, "lamp": lamp})
