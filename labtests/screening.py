@@ -18,6 +18,7 @@ from labtests.running.as_run import as_run_by_now
 from labtests.running.clocks import clocks_of
 from labtests.tables.columns import JOINED
 from labtests.tables.profiles import SLACK_H
+from labtests.wording import counted
 
 _OBSERVED = ["last_ok", "failed_by", "withdrawn", "mode", "subsystem"]
 
@@ -188,7 +189,7 @@ def _write(study: Study, due: list[Lamp], findings: dict[int, Finding], at_h: fl
         else:
             passes[old.get("last_ok"), failure.last_ok].append(failure.lamp.serial)
     for (was_h, now_h), serials in passes.items():
-        label = f"{len(serials):,} lamp{'s' * (len(serials) > 1)} passed"
+        label = f"{counted(len(serials), 'lamp')} passed"
         old = {} if was_h is None else {"last_ok": was_h}
         lines.append({"label": label, "old": old, "new": {"last_ok": now_h, "serials": serials}})
     shared = {"user_id": by.pk if by else None, "study": study, "record_type": "failure"}

@@ -1,10 +1,13 @@
 """Files that users hand in, and get back."""
 
+import io
 import re
 from pathlib import PurePosixPath
 
-from django.http import HttpResponse
+from django.http import FileResponse, HttpResponse
 from django.utils.http import content_disposition_header
+
+from labtests.models import Import
 
 MAX_NAME = 200
 # Control characters, those that turn text round, and those that a file system refuses.
@@ -26,3 +29,8 @@ def served(content: bytes | memoryview, file_name: str, media_type: str, *, inli
         "Cache-Control": "private, no-cache",
     }
     return HttpResponse(bytes(content), content_type=media_type, headers=headers)
+
+
+def as_it_arrived(source: Import) -> FileResponse:
+    content = io.BytesIO(source.content)
+    return FileResponse(content, as_attachment=True, filename=source.file_name, content_type="application/octet-stream")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from labtests.tables.columns import CONDITIONS, Column
+from labtests.wording import counted as counted
 
 # What a life-stress model can act on: a stage's conditions, and one that follows from two of them.
 TERMS = CONDITIONS | {"cycle_range_k": Column("cycle_range_k", "Thermal cycle range", "K")}
@@ -28,10 +29,6 @@ def lifetime(value: float, time_unit: str = "hours") -> str:
 def condition(stresses: Mapping[str, float]) -> str:
     """Stresses in words: "junction temperature 59 °C"."""
     return ", ".join(f"{TERMS[name].label.lower()} {value:g} {TERMS[name].unit}" for name, value in stresses.items())
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def lamp_list(lamps: Sequence[str], shown: int = 5) -> str:

@@ -1,11 +1,10 @@
 """Files into a study, and out of it again."""
 
-import io
 from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.http import FileResponse, HttpResponseBase
+from django.http import HttpResponseBase
 from django.urls import URLPattern, URLResolver, path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -33,6 +32,7 @@ from labtests.imports.rehearsal import rehearse
 from labtests.imports.reports import MAX_LISTED
 from labtests.models import Import, ImportJob, Study
 from labtests.tables.errors import Problem, TableError
+from labtests.uploads import as_it_arrived
 from labtests.versions import as_stored
 
 IMPORTS = Import.objects.defer("content", "journal").select_related("imported_by", "undone_by")
@@ -107,11 +107,7 @@ class ImportOriginal(OneImport):
     @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
     def get(self, request: Request, id: int, import_id: int) -> HttpResponseBase:
         """The file as it arrived."""
-        source = self.get_object()
-        content = io.BytesIO(source.content)
-        return FileResponse(
-            content, as_attachment=True, filename=source.file_name, content_type="application/octet-stream"
-        )
+        return as_it_arrived(self.get_object())
 
 
 class MayUndo(RolePermissions):

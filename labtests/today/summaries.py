@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db.models import Count, Exists, Max, OuterRef, Q
 from django.db.models.functions import Coalesce
-from django.template.defaultfilters import pluralize
 
 from labtests import records
 from labtests.calibration.flags import flagged
@@ -18,6 +17,7 @@ from labtests.models.today import StudySummary
 from labtests.readouts import LIGHT_OUTPUT
 from labtests.tables.columns import QUANTITIES
 from labtests.today.trend import Jump, Light, jumps
+from labtests.wording import counted
 
 UNDER_WAY = (Status.RUNNING, Status.PAUSED)
 # Flags take a study's every reading of light. A page does that for the few latest changes, and the worker for the rest.
@@ -104,7 +104,7 @@ def _uncalibrated(studies: Collection[Study]) -> Iterator[tuple[int, dict[str, A
     readings = flagged(MeasurementPoint.objects.filter(lamp__study__in=studies, excluded=False)).order_by()
     found = readings.values_list("lamp__study", "instrument", "instrument__name", "calibration_flag")
     for study, instrument, name, flag, count, newest in found.annotate(Count("pk"), Max("pk")):
-        words = {"title": f"{count:,} reading{pluralize(count)} from {name}", "detail": Flag(flag).label}
+        words = {"title": f"{counted(count, 'reading')} from {name}", "detail": Flag(flag).label}
         link = {"action": "Review", "route": "instrument-detail", "pk": instrument}
         yield study, {"key": f"uncalibrated-{study}-{instrument}-{flag}-{newest}", **words, **link}
 

@@ -9,7 +9,6 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import prefetch_related_objects
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.defaultfilters import pluralize
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
@@ -23,6 +22,7 @@ from labtests.running.as_run import GRACE_H
 from labtests.running.clocks import GroupClock, clocks_of
 from labtests.running.suggestions import offer_for
 from labtests.tables.columns import STRESSES
+from labtests.wording import counted
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
@@ -104,7 +104,7 @@ def _summary(saved: list[MeasurementPoint]) -> str:
     quantities = ", ".join(dict.fromkeys(str(reading.quantity) for reading in saved))
     in_order = sorted(saved, key=lambda reading: reading.hours or 0)
     when = " to ".join(dict.fromkeys([in_order[0].time_label, in_order[-1].time_label]))
-    count = f"{len(saved):,} reading{pluralize(len(saved))} of {lamps:,} lamp{pluralize(lamps)}"
+    count = f"{counted(len(saved), 'reading')} of {counted(lamps, 'lamp')}"
     return f"Saved {count} at {when}: {quantities}."
 
 

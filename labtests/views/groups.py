@@ -6,6 +6,7 @@ from django.urls import reverse
 from labtests.forms.profile import GroupForm
 from labtests.models import Group, Lamp, Stage, Study
 from labtests.views.editing import delete_page, posted, require
+from labtests.wording import counted
 
 
 def create(request: HttpRequest, pk: int, like_pk: int | None = None) -> HttpResponse:
@@ -35,7 +36,7 @@ def delete(request: HttpRequest, pk: int, group_pk: int) -> HttpResponse:
 def _page(request: HttpRequest, form: GroupForm) -> HttpResponse:
     if form.store(request.user):
         count = len(form.cleaned_data.get("serials", []))
-        lamps = f" with {count:,} lamp{'s' * (count > 1)}" if count else ""
+        lamps = f" with {counted(count, 'lamp')}" if count else ""
         messages.success(request, f"Saved group {form.instance}{lamps}.")
         return redirect("group-create" if "another" in request.POST else "study-design", form.study.pk)
     context = {"study": form.study, "tab": "design", "form": form, "rare": form.rare_columns()}

@@ -1,12 +1,10 @@
 """Choosing a file, and a study's earlier imports."""
 
-import io
-
 from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Paginator
-from django.http import FileResponse, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -14,6 +12,7 @@ from labtests import imports
 from labtests.forms.imports import UndoForm, UploadForm
 from labtests.models import Import, ImportJob, Study
 from labtests.models.imports import JobState, JobTask
+from labtests.uploads import as_it_arrived
 from labtests.views.editing import posted
 
 IMPORTS_A_PAGE = 25
@@ -49,13 +48,7 @@ def _upload(request: HttpRequest, study: Study | None, template: str, context: d
 
 @require_safe
 def import_original(request: HttpRequest, pk: int, import_pk: int) -> HttpResponseBase:
-    source = get_object_or_404(Import, study=pk, pk=import_pk)
-    return FileResponse(
-        io.BytesIO(source.content),
-        as_attachment=True,
-        filename=source.file_name,
-        content_type="application/octet-stream",
-    )
+    return as_it_arrived(get_object_or_404(Import, study=pk, pk=import_pk))
 
 
 @require_POST

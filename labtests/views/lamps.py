@@ -22,6 +22,7 @@ from labtests.serials import read_serials
 from labtests.views.editing import delete_page, edit_page, may, posted, require
 from labtests.views.exposure import exposure_cells
 from labtests.views.spectrum_display import spectra_of
+from labtests.wording import counted
 
 
 def index(request: HttpRequest, pk: int) -> HttpResponse:
@@ -59,7 +60,7 @@ def create(request: HttpRequest, pk: int) -> HttpResponse:
     back = reverse("study-lamps", args=[pk])
     if form.store(request.user):
         count = len(form.cleaned_data["serials"])
-        messages.success(request, f"Added {count:,} lamp{'s' * (count > 1)} to group {form.cleaned_data['group']}.")
+        messages.success(request, f"Added {counted(count, 'lamp')} to group {form.cleaned_data['group']}.")
         return redirect(back)
     context = {"study": study, "form": form, "back": back, "heading": "Add lamps", "submit": "Add lamps"}
     return render(request, "labtests/record_form.html", context)

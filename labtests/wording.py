@@ -1,0 +1,5 @@
+"""Words that records and results share. No Django."""
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
