@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from analysis.api.schemas import EstimateSerializer, WarningSerializer
-from analysis.lamp_life import Outlook, life_of
+from analysis.lamps.life import Outlook, life_of
 from labtests.models import Lamp
 
 

@@ -8,11 +8,11 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from analysis.attempts import CannotFinish, Hold, claim, fallen_silent
 from analysis.jobs.kinds import KINDS, File
 from analysis.jobs.models import Job
 from analysis.jobs.queue import wake
 from analysis.models import PENDING, State
+from analysis.work.attempts import CannotFinish, Hold, claim, fallen_silent
 from labtests.queueing import Taken
 
 

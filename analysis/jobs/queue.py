@@ -12,11 +12,11 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from analysis.attempts import call_off
 from analysis.jobs.kinds import Kind
 from analysis.jobs.models import Job
 from analysis.models import PENDING, Fault, State
-from analysis.room import require_room
+from analysis.work.attempts import call_off
+from analysis.work.room import require_room
 from labtests import queueing
 from labtests.models import Study
 from labtests.records import Actor

@@ -7,7 +7,6 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from analysis.attempts import call_off
 from analysis.jobs import queue
 from analysis.jobs.kinds import Kind, Progress
 from analysis.jobs.models import Job
@@ -16,6 +15,7 @@ from analysis.planning.limits import Limits
 from analysis.planning.values import PlanningValues, Target
 from analysis.plans import chambers, wording
 from analysis.plans.models import Plan, PlanAnswer
+from analysis.work.attempts import call_off
 from labtests.records import Actor
 from labtests.versions import held
 

@@ -6,7 +6,6 @@ from typing import Any
 from django.conf import settings
 from django.utils import timezone
 
-from analysis.attempts import CannotFinish
 from analysis.jobs import queue
 from analysis.jobs.kinds import File, Kind, Progress
 from analysis.jobs.models import Job
@@ -16,6 +15,7 @@ from analysis.printing.chromium import PrintError, print_to_pdf
 from analysis.printing.subjects import Subject
 from analysis.reports.content import Report
 from analysis.reports.html import to_html
+from analysis.work.attempts import CannotFinish
 from labtests.models import Study
 from labtests.records import Actor
 

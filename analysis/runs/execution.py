@@ -10,7 +10,6 @@ from django.utils import timezone
 
 from analysis.advice.evidence import sequential_block
 from analysis.advice.studies import catch_up, is_watched
-from analysis.attempts import Hold, claim
 from analysis.methods.catalogue import get_method
 from analysis.models import AnalysisRun, Fault, RunInput, State
 from analysis.runs.claims import with_claim
@@ -23,6 +22,7 @@ from analysis.runs.queue import wake
 from analysis.runs.repeats import carried_cautions, same_answer
 from analysis.runs.standard import standard_figure
 from analysis.runs.trail import trace_ending
+from analysis.work.attempts import Hold, claim
 from labtests import records
 from labtests.export import dataset_of
 from labtests.models import Study

@@ -8,12 +8,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from analysis.attempts import call_off
 from analysis.methods.base import OptionError
 from analysis.methods.catalogue import get_method
 from analysis.models import AnalysisRun, State
-from analysis.room import require_room
 from analysis.runs.trail import trace_ending, trace_request
+from analysis.work.attempts import call_off
+from analysis.work.room import require_room
 from labtests import queueing
 from labtests.models import Study
 from labtests.records import Actor

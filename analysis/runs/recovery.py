@@ -4,11 +4,11 @@ from contextlib import suppress
 
 from django.utils import timezone
 
-from analysis.attempts import fallen_silent
 from analysis.models import AnalysisRun, State
 from analysis.runs.execution import Attempt
 from analysis.runs.queue import wake
 from analysis.runs.trail import trace_ending
+from analysis.work.attempts import fallen_silent
 from labtests import records
 from labtests.queueing import Taken
 

@@ -2,8 +2,8 @@
 
 from django import template
 
-from analysis.lamp_curves import charts_of
-from analysis.lamp_life import life_of
+from analysis.lamps.curves import charts_of
+from analysis.lamps.life import life_of
 
 register = template.Library()
 register.simple_tag(life_of, name="lamp_life")

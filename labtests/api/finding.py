@@ -12,10 +12,10 @@ from rest_framework.views import APIView
 
 from labtests.api.base import StrictSerializer
 from labtests.api.exports import AnyAccept
+from labtests.finding.labels import DEFAULT_STOCK, STOCKS, label_svg, only_opens_here
+from labtests.finding.search import LONGEST_QUERY, MOST_HITS, SOURCES, search
 from labtests.forms.labels import LONGEST_SITE, check_site
-from labtests.labels import DEFAULT_STOCK, STOCKS, label_svg, only_opens_here
 from labtests.models import Lamp
-from labtests.search import LONGEST_QUERY, MOST_HITS, SOURCES, search
 
 SVG = "image/svg+xml"
 WARNING_HEADER = "LumenLab-Warning"

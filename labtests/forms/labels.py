@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 from django import forms
 from django.core.exceptions import ValidationError
 
-from labtests.labels import STOCKS
+from labtests.finding.labels import STOCKS
 from labtests.models import Group, Study
 
 # With a longer address the code's modules would be too fine for the smallest label.

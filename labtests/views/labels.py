@@ -2,8 +2,8 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
+from labtests.finding.labels import DEFAULT_STOCK, STOCKS, only_opens_here, sheets_of
 from labtests.forms.labels import LabelsForm
-from labtests.labels import DEFAULT_STOCK, STOCKS, only_opens_here, sheets_of
 from labtests.models import Study
 
 # A code takes some milliseconds to work out, so a large study is printed in batches of whole sheets.

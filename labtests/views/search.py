@@ -4,8 +4,8 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from labtests.labels import scanned_lamp_id
-from labtests.search import LONGEST_QUERY, MOST_HITS, search
+from labtests.finding.labels import scanned_lamp_id
+from labtests.finding.search import LONGEST_QUERY, MOST_HITS, search
 
 SUGGESTIONS = 8
 

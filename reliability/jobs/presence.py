@@ -13,7 +13,7 @@ from typing import Any
 
 from celery import signals
 
-from analysis.attempts import stuck
+from analysis.work.attempts import stuck
 from labtests import workers
 from labtests.queueing import HEARTBEAT_S
 from labtests.workers import QueueDown, Worker

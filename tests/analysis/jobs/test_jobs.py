@@ -5,10 +5,10 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from analysis import attempts
 from analysis.jobs import execution, kinds, queue
 from analysis.jobs.models import Job
 from analysis.tasks import execute_job, sweep_jobs
+from analysis.work import attempts
 from labtests.queueing import Taken
 from labtests.tables.errors import DataError
 

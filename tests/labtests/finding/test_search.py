@@ -1,5 +1,5 @@
+from labtests.finding.search import search
 from labtests.models import Chamber, Instrument, Lamp, Product
-from labtests.search import search
 from tests.factories import make_step_down_study
 
 

@@ -10,7 +10,7 @@ from django.db.models import Case, Q, QuerySet, Value, When
 from django.db.models.functions import Concat
 from django.urls import reverse
 
-from labtests.labels import scanned_lamp_id
+from labtests.finding.labels import scanned_lamp_id
 from labtests.models import Chamber, Instrument, Lamp, Product, Study
 from labtests.models.study import Origin
 

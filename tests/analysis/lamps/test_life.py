@@ -6,8 +6,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from analysis.lamp_curves import curves_of
-from analysis.lamp_life import life_in, life_of
+from analysis.lamps.curves import curves_of
+from analysis.lamps.life import life_in, life_of
 from analysis.methods.forecast_tables import course_ahead
 from analysis.runs.headline import set_headline
 from labtests import records

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 import segno
 
-from labtests.labels import STOCKS, label_svg, only_opens_here, scanned_lamp_id
+from labtests.finding.labels import STOCKS, label_svg, only_opens_here, scanned_lamp_id
 from labtests.models import Group, Lamp, Study
 from labtests.views import labels
 

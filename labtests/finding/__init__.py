@@ -1,0 +1,1 @@
+"""Finding a record: by the label on a lamp, or by search."""
