@@ -1,4 +1,7 @@
-"""What a worker does with a run. Any number of workers may be told about the same run: one gets it."""
+"""What a worker does with a run. Any number of workers may be told about the same run: one gets it.
+
+Names imported `as` themselves were released in this module, and stay importable from it.
+"""
 
 from dataclasses import replace
 from importlib.metadata import version
@@ -22,7 +25,10 @@ from analysis.runs.queue import wake
 from analysis.runs.repeats import carried_cautions, same_answer
 from analysis.runs.standard import standard_figure
 from analysis.runs.trail import trace_ending
+from analysis.work.attempts import PROGRESS_EVERY_S as PROGRESS_EVERY_S
 from analysis.work.attempts import Hold, claim
+from analysis.work.attempts import OutOfTime as OutOfTime
+from analysis.work.attempts import logger as logger
 from labtests import records
 from labtests.export import dataset_of
 from labtests.models import Study

@@ -19,6 +19,8 @@ from labtests.new_studies import MOST_IN_A_GROUP, fill_groups
 from labtests.serials import MAX_LAMPS
 from labtests.study_templates import TEMPLATES, apply_template
 
+_ONLY_NEW = "A template only sets up a new study. Edit this one's groups and stages."
+
 
 class NewLampsSerializer(StrictSerializer):
     lamps_per_group = serializers.IntegerField(
@@ -47,11 +49,15 @@ class FromTemplate(NewLampsSerializer, RecordSerializer):
         child=Number(), write_only=True, required=False, help_text="Answers to the template's `questions`, by name."
     )
 
+    def validate_template(self, name: str) -> str:
+        if self.instance:
+            raise serializers.ValidationError(_ONLY_NEW)
+        return name
+
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         given = [name for name in self.FIELDS if name in attrs]
         if given and self.instance:
-            cause = "A template only sets up a new study. Edit this one's groups and stages."
-            raise serializers.ValidationError(dict.fromkeys(given, cause))
+            raise serializers.ValidationError(dict.fromkeys(given, _ONLY_NEW))
         if given and "template" not in given:
             raise serializers.ValidationError(dict.fromkeys(given, "This goes with a `template`. Name one."))
         return super().validate(attrs)

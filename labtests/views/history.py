@@ -1,4 +1,7 @@
-"""The lab's audit trail, and a study's part of it."""
+"""The lab's audit trail, and a study's part of it.
+
+Names imported `as` themselves were released in this module, and stay importable from it.
+"""
 
 from typing import Any
 
@@ -10,6 +13,11 @@ from django.views.decorators.http import require_safe
 
 from labtests.audit.download import download
 from labtests.audit.lots import entered_by, is_lot
+from labtests.audit.wording import FIELDS as FIELDS
+from labtests.audit.wording import MODELS as MODELS
+from labtests.audit.wording import UNSHOWN as UNSHOWN
+from labtests.audit.wording import Difference as Difference
+from labtests.audit.wording import Names as Names
 from labtests.audit.wording import lines_of
 from labtests.forms.audit import PositionForm, TrailFilterForm
 from labtests.models import Change, Study
