@@ -11,28 +11,13 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import nullcontext
 from pathlib import Path
 
 import django
-import psycopg
+from databases import own_database
 
 from tests.system.lab import Lab, Site, free_port, until
-
-
-@contextmanager
-def database(url: str) -> Iterator[str]:
-    if url == "sqlite":
-        yield ""
-        return
-    name = f"lumenlab_conformance_{os.getpid()}"
-    with psycopg.connect(url, autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
-        try:
-            yield f"{url.rsplit('/', 1)[0]}/{name}"
-        finally:
-            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def measure(computer: Lab, options: argparse.Namespace) -> bool:
@@ -74,7 +59,9 @@ def main() -> int:
     parser.add_argument("--edge-cases", type=int, help="at most this many an operation (default: all)")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    with database(options.database) as url, tempfile.TemporaryDirectory() as folder:
+    name = f"lumenlab_conformance_{os.getpid()}"
+    database = nullcontext("") if options.database == "sqlite" else own_database(options.database, name)
+    with database as url, tempfile.TemporaryDirectory() as folder:
         for name in [name for name in os.environ if name.startswith(("LUMENLAB_", "REDIS_URL", "DATABASE_URL"))]:
             del os.environ[name]
         settings = {"LUMENLAB_DATA_DIR": folder, "LUMENLAB_API_REQUESTS_PER_MINUTE": "0"}

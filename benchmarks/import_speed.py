@@ -14,7 +14,7 @@ import time
 
 import django
 import numpy as np
-import psycopg
+from databases import own_database
 
 SIZES = (100_000, 1_000_000)
 READOUTS = 100
@@ -83,22 +83,17 @@ def measure() -> None:
 
 
 def main(url: str = "postgres://postgres@127.0.0.1:5432/postgres") -> None:
-    database = f"lumenlab_benchmark_{os.getpid()}"
-    with psycopg.connect(url, autocommit=True) as server, tempfile.TemporaryDirectory() as folder:
+    with own_database(url, f"lumenlab_benchmark_{os.getpid()}") as database, tempfile.TemporaryDirectory() as folder:
         os.environ.pop("REDIS_URL", None)  # no real worker is to hear of these studies
         os.environ.update(
             DJANGO_SETTINGS_MODULE="reliability.settings",
-            DATABASE_URL=f"{url.rsplit('/', 1)[0]}/{database}",
+            DATABASE_URL=database,
             LUMENLAB_DATA_DIR=folder,
         )
         from reliability import data_folder
 
         data_folder.prepare()
-        server.execute(f"CREATE DATABASE {database}")
-        try:
-            measure()
-        finally:
-            server.execute(f"DROP DATABASE {database} WITH (FORCE)")
+        measure()
 
 
 if __name__ == "__main__":

@@ -7,14 +7,13 @@ import argparse
 import json
 import os
 import tempfile
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
-import psycopg
+from databases import own_database
 from scale_browser import chart_times_ms, headline_times_s
 from scale_sites import Lab, Site, export_peak_mb, prepare
 
@@ -104,18 +103,6 @@ def single_studies(site: Site, parts: list[str]) -> None:
         row(f"The slowest of {len(later_s)} more (3 s)", f"{max(later_s):.1f} s", max(later_s) <= MOST_HEADLINE_S)
 
 
-@contextmanager
-def database(url: str, name: str, keep: bool) -> Iterator[str]:
-    with psycopg.connect(url, autocommit=True) as server:
-        if not server.execute("SELECT 1 FROM pg_database WHERE datname = %s", [name]).fetchone():
-            server.execute(f"CREATE DATABASE {name}")
-        try:
-            yield urlsplit(url)._replace(path=f"/{name}").geturl()
-        finally:
-            if not keep:
-                server.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("url", nargs="?", default="postgres://postgres@127.0.0.1:5432/postgres")
@@ -132,7 +119,9 @@ def main() -> None:
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         prefix = "lumenlab_scale" if options.keep else f"lumenlab_scale_{os.getpid()}"
-        urls = [stack.enter_context(database(options.url, f"{prefix}_{name}", options.keep)) for name in contents]
+        urls = [
+            stack.enter_context(own_database(options.url, f"{prefix}_{name}", keep=options.keep)) for name in contents
+        ]
         small, large, single = labs = [Lab(url, folder) for url in urls]
         small.call(os.getpid)  # makes the data folder, which the three share
         with ThreadPoolExecutor() as pool:

@@ -8,10 +8,9 @@ import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
-import psycopg
 import redis
+from databases import own_database
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
@@ -25,13 +24,10 @@ PASSWORD = secrets.token_urlsafe()
 def own_services() -> Iterator[dict[str, str]]:
     """The variables that name a new database and new Redis keys."""
     name = f"lumenlab_benchmark_{uuid.uuid4().hex}"
-    with psycopg.connect(POSTGRES_URL, autocommit=True) as postgres, redis.Redis.from_url(REDIS_URL) as client:
-        postgres.execute(f"CREATE DATABASE {name}")
+    with own_database(POSTGRES_URL, name) as database, redis.Redis.from_url(REDIS_URL) as client:
         try:
-            database = urlsplit(POSTGRES_URL)._replace(path=f"/{name}").geturl()
             yield {"DATABASE_URL": database, "REDIS_URL": REDIS_URL, "LUMENLAB_REDIS_PREFIX": f"{name}:"}
         finally:
-            postgres.execute(f"DROP DATABASE {name} WITH (FORCE)")
             for key in client.scan_iter(f"{name}:*"):
                 client.delete(key)
 
