@@ -91,6 +91,21 @@ def test_admin_sees_a_lock_and_lifts_it_and_so_does_the_command(kim, client_as, 
     assert sign_in(capsys.readouterr().out.strip()).status_code == IN
 
 
+def test_wrong_old_passwords_use_up_the_same_tries(kim):
+    own = Client()
+    sign_in(browser=own)
+
+    def change(old, again="goniometer lamp 9"):
+        form = {"old_password": old, "new_password1": "goniometer lamp 9", "new_password2": again}
+        return own.post("/accounts/password/", form).status_code
+
+    assert [change(PASSWORD, again="a slip") for _ in range(6)] == [WRONG] * 6
+    assert [change("wrong") for _ in range(6)] == [WRONG] * 5 + [LOCKED]
+    assert change(PASSWORD) == sign_in(browser=own).status_code == LOCKED
+    let_pass(15)
+    assert change(PASSWORD) == sign_in("goniometer lamp 9").status_code == IN
+
+
 def test_set_up_link_cannot_be_guessed_at(db, client):
     assert [client.get(f"/accounts/setup/{n}/").status_code for n in range(6)] == [404] * 5 + [LOCKED]
     right = f"/accounts/setup/{users.setup_key()}/"

@@ -58,6 +58,17 @@ class PasswordChange(SuccessMessageMixin, auth.PasswordChangeView):
     success_url = reverse_lazy("dashboard")
     success_message = "Your password is changed."
 
+    @method_decorator(limited)
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        """A wrong old password counts as a failed sign-in, or an unattended session could be used to guess it."""
+        form, caller = self.get_form(), Caller(request, Door.PASSWORD, request.user.get_username())
+        caller.check()
+        if form.has_error("old_password", "password_incorrect"):
+            caller.count()
+        else:
+            caller.check()  # other guesses may have used up the tries meanwhile
+        return self.form_valid(form) if form.is_valid() else self.form_invalid(form)
+
 
 @login_not_required
 @never_cache
