@@ -12,10 +12,16 @@ from labtests.imports.mappings import reusable
 from labtests.models import SavedMapping
 from labtests.tables.options import ReadOptions
 
+# A wide table has a column for each of up to 20,000 lamps, and a few more.
+MAX_HEADERS = 25_000
+
 
 class SavedMappingSerializer(RecordSerializer):
     headers = serializers.ListField(
-        child=Text(allow_blank=True), allow_empty=False, help_text="Those of the files to offer it for."
+        child=Text(allow_blank=True),
+        allow_empty=False,
+        max_length=MAX_HEADERS,
+        help_text="Those of the files to offer it for.",
     )
     options = OptionsField(help_text="`test_start` and `interruptions` belong to one test, and cannot be saved.")
 

@@ -13,6 +13,7 @@ from labtests.api.base import StrictSerializer
 from labtests.api.fields import LARGEST_ID, Number, Text
 from labtests.api.parsing import StrictJSONParser
 from labtests.exposure import exposures
+from labtests.imports.lamps import MAX_NEW_LAMPS
 from labtests.models import Failure, Group, Lamp, Study
 from labtests.models.group import MAX_LOOPS
 from labtests.models.limits import finite
@@ -33,7 +34,9 @@ class ScreenQuerySerializer(StrictSerializer):
 class ScreenSerializer(ScreenQuerySerializer):
     loop = serializers.IntegerField(required=False, min_value=1, max_value=MAX_LOOPS, help_text="The loop just ended.")
     profile_h = Number(required=False, validators=[finite], help_text="The check's hour, in place of a loop.")
-    findings = FindingSerializer(many=True, help_text="The lamps that did not pass. Empty if all did.")
+    findings = FindingSerializer(  # type: ignore[call-arg]
+        many=True, max_length=MAX_NEW_LAMPS, help_text="The lamps that did not pass. Empty if all did."
+    )
 
 
 class ScreenedSerializer(serializers.Serializer):

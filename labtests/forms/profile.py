@@ -1,6 +1,7 @@
 """A group, all its stages and its first lamps, as one form."""
 
 import hashlib
+import re
 from typing import Any
 
 from django import forms
@@ -16,6 +17,8 @@ from labtests.models import Chamber, Group, Stage, Study
 COMMON = ("duration_h", "ambient_c", "junction_c", "rh_pct", "current_ma", "chamber")
 COLUMNS = (*COMMON, *(name for name in design.STAGE_FIELDS if name not in COMMON))
 GROUP_FIELDS = ("name", "kind", "loops")
+_CELL = re.compile(r"stages-([0-9]{1,9})-(.+)")
+_MOST_EMPTY_ROWS = 20
 
 
 class StageForm(RecordForm):
@@ -57,6 +60,7 @@ class GroupForm(RecordForm):
         self.study, self.group = study, group
         chambers = [("", "—"), *Chamber.objects.values_list("pk", "name")]
         rows = _rows(source) if source and data is None else None
+        data = data and _without_surplus_rows(data)
         self.stages = StageFormSet(data, initial=rows, prefix="stages", form_kwargs={"chambers": chambers})
         if group:
             del self.fields["serials"]
@@ -100,6 +104,16 @@ class GroupForm(RecordForm):
                 "What you typed is kept below. Save again to replace their version with yours."
             )
         return stored
+
+
+def _without_surplus_rows(data: Any) -> Any:
+    """An empty row costs nothing to send and much to build, so where there are many, the others close up."""
+    cells = [cell for key in data if (cell := _CELL.fullmatch(key))]
+    place = {row: place for place, row in enumerate(sorted({int(cell[1]) for cell in cells}))}
+    if StageFormSet(data, prefix="stages").total_form_count() <= len(place) + _MOST_EMPTY_ROWS:
+        return data
+    counts = {"stages-TOTAL_FORMS": max(len(place), 1), "stages-INITIAL_FORMS": 0}
+    return counts | {f"stages-{place[int(cell[1])]}-{cell[2]}": data[cell[0]] for cell in cells}
 
 
 def _rows(group: Group) -> list[dict[str, Any]]:
