@@ -69,8 +69,8 @@ def advise(claim: Claim, digest: Mapping[str, Any], use: Mapping[str, float], ve
     if obstacle := obstacle_to(claim, strict, use, ignoring=_PASSING):
         if not strict["criterion"]:
             obstacle += (
-                " Read the lamps' light, or record each lamp that fades that far as a failure with the mode "
-                f'"L{claim.maintenance_pct}".'
+                " Read the lamps' light, and make auto the headline. Or, in a test without readings, record each lamp "
+                f'that fades that far as a failure with the mode "L{claim.maintenance_pct}", and analyse all modes.'
             )
         return Advice(Action.MEND_FIRST, "Mend this first", obstacle)
     if passing := next((code for code in warnings_on(strict) if code in _PASSING), None):

@@ -12,6 +12,7 @@ from analysis.jobs.kinds import Kind, Progress
 from analysis.jobs.models import Job
 from analysis.methods.catalogue import get_method
 from analysis.models import AnalysisRun, Headline, RunInput, State
+from analysis.plans.models import PlannedStudy
 from analysis.products.judgements import rejudge
 from labtests import records
 from labtests.models import Study
@@ -24,7 +25,8 @@ _OF_A_RUNNING_TEST = {EventKind.STARTED, EventKind.PAUSED, EventKind.RESUMED}
 
 def is_watched(study: Study) -> bool:
     """Whether somebody could have stopped the test on seeing a verdict. Completing it does not undo that."""
-    if is_under_way(study):
+    # A study that was made from a plan is filled as it goes, even if nobody logs its start.
+    if is_under_way(study) or PlannedStudy.objects.filter(study=study).exists():
         return True
     logged = set(study.events.values_list("kind", flat=True))
     if logged & _OF_A_RUNNING_TEST or (study.status == Status.PAUSED and EventKind.REOPENED not in logged):

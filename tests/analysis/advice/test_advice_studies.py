@@ -1,3 +1,4 @@
+import math
 from datetime import timedelta
 
 from django.utils import timezone
@@ -5,8 +6,9 @@ from django.utils import timezone
 from analysis.dashboard import Filters, keys, lines
 from analysis.runs.headline import set_headline
 from labtests import records
-from labtests.models import Product
+from labtests.models import Product, Study
 from labtests.running.log import log_event
+from tests.analysis.plans.samples import planned_study, post
 from tests.factories import add_decay, make_step_down_study
 from tests.worker import work, work_on_jobs
 
@@ -63,3 +65,17 @@ def test_reopening_a_finished_data_set_keeps_its_single_look(db):
     set_headline(study, "auto", {}, by=None)
     work()
     assert (lines()[0].verdict.outcome, lines()[0].advice) == ("supported", None)
+
+
+def test_study_made_from_a_plan_is_watched_though_nobody_starts_it(api_as):
+    api = api_as("engineer")
+    product = post(api, "products", model="Bulb", claim_hours=1000)["id"]
+    study = Study.objects.get(pk=planned_study(api, product=product))
+    for number, lamp in enumerate(study.lamps.all()):
+        rate = (1 + number / 50) * (1e-4 if lamp.group.name == "A" else 4e-4)
+        readings = [{"hours": hours, "value": round(800 * math.exp(-rate * hours))} for hours in range(0, 1001, 250)]
+        api.post("/api/v1/measurements/", [each | {"lamp": lamp.pk, "quantity": "flux_lm"} for each in readings])
+    work()
+    (line,) = lines()
+    assert (line.study.status, line.sequential, line.advice is None) == ("planned", True, False)
+    assert line.judged_life["lower"] < line.life["lower"]

@@ -84,3 +84,19 @@ def test_study_without_a_plan_needs_values_and_one_with_real_data_is_refused(api
     assert "log of a real test" in post(api, "simulations", 400, **asked, until_h=700)["non_field_errors"][0]
     post(api, "measurements", lamp=Study.objects.get(pk=study).lamps.first().pk, quantity="flux_lm", hours=0, value=800)
     assert "did not make" in post(api, "simulations", 400, **asked, until_h=700)["non_field_errors"][0]
+
+
+def test_simulated_failure_plan_settles_the_claim_that_it_was_made_for(api_as):
+    api = api_as("engineer")
+    product = post(api, "products", model="Bulb", claim_hours=1000, claim_maintenance_pct=80, claim_failed_pct=50)
+    # Median lives of 520 h and 130 h in the two groups, so every lamp fails.
+    values = VALUES | {"kind": "failure", "median_life_h": 2200, "shape": 8}
+    groups = [{"lamps": 10, "stages": [{"ambient_c": each, "duration_h": 1000}]} for each in (60, 95)]
+    design = {"groups": groups, "readout_interval_h": 20}
+    plan = post(api, "plans", name="To failure", product=product["id"], values=values, design=design)
+    study = post(api, "simulations", study=post(api, f"plans/{plan['id']}/study")["id"])["study"]
+    work()
+    assert plan["result"]["claim"]["chance_watched"] > 0.8
+    assert set(Failure.objects.values_list("mode", flat=True)) == {"L80"}
+    found = api.get(f"/api/v1/studies/{study}/lifetime/").json()
+    assert (found["verdict"]["outcome"], found["advice"]["outlook"]) == ("supported", "settled")
