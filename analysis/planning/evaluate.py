@@ -202,12 +202,15 @@ def _claim(expected: Expectation, life: _Quantity, slope: _Quantity, centre: flo
         correlation = covariance / max(life.sd(*sources) * slope.sd(*sources), 1e-24)
         return heard * jointly(reached, float(correlation), *_plausible(slope, sources))
 
-    reach = boundary(life.sides("temperature")[0] / normal_reach(life.confidence), min(RISK, (1 - life.confidence) / 2))
+    risk, seen = min(RISK, (1 - life.confidence) / 2), life.sd("lamps", "reading_noise", "temperature")
+    reach = boundary(life.sides("temperature")[0] / normal_reach(life.confidence), risk)
+    # The pivot's low side can be shorter than a normal one. That of the wider bound never is.
+    at_most = heard * float(special.ndtr((margin - seen * boundary(seen, risk)) / life.sd(*SOURCES)))
     watched = replace(life, confidence=float(2 * special.ndtr(min(float(reach), _MAX_REACH)) - 1))
     chances = {
         "chance": chance(life, _WITHOUT_TEMPERATURE),
         "chance_with_temperature": chance(life, tuple(SOURCES)),
-        "chance_watched": chance(watched, tuple(SOURCES)),
+        "chance_watched": min(chance(watched, tuple(SOURCES)), at_most),
     }
     if expected.accelerated:
         below, (low, high) = special.ndtr(_plausible(slope, tuple(SOURCES))), PLAUSIBLE_ACTIVATION_EV
@@ -233,7 +236,10 @@ def _notes(expected: Expectation, target: Target) -> list[str]:
     if expected.method != "life":
         notes.append("The default headline, auto, does not know the decay law, so its interval may be wider.")
     elif target.claim_h:
-        notes.append("A failure test speaks for a claim about light only if its failures have a mode such as L70.")
+        notes.append(
+            "A failure test speaks for a claim about light only if its failures have a mode such as L70, and its study "
+            "has no readings after 0 h."
+        )
     if target.claim_h:
         notes.append(
             "The chance of showing the claim is for one look at the end. A study that is watched as it runs is judged "

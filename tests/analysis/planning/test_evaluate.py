@@ -71,6 +71,12 @@ def test_watching_every_readout_costs_some_of_the_chance():
     assert claim["chance_watched"] < claim["chance"] - 0.3
 
 
+def test_watched_chance_of_a_vague_stepped_failure_test_is_small():
+    values = changed(DYING, use_c=59)
+    claim = evaluate(values, design(250, (40, (70, 3000), (95, 1500))), Target(claim_h=1000))["claim"]
+    assert claim["chance_watched"] < 0.15 < 0.9 < claim["chance"]  # 3 of 100 simulated studies were supported
+
+
 def test_lower_bound_on_b10_follows_the_tolerance_factor():
     lower_h = evaluate(EXACT, AT_USE, Target())["life"]["lower_h"]
     # 2.355 is the tabulated one-sided factor for 90 % of a normal population at 95 %, from ten values.
