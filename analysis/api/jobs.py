@@ -18,6 +18,7 @@ from analysis.jobs.files import file_of
 from analysis.jobs.models import Job
 from analysis.models import State
 from labtests.api.base import RecordViewSet, StrictSerializer
+from labtests.api.conditional import Conditional
 from labtests.api.exports import AnyAccept
 from labtests.api.filters import Whole
 from labtests.api.hold_up import HoldUpField
@@ -66,7 +67,7 @@ class JobFilters(filters.FilterSet):
     requested_by = filters.CharFilter("requested_by__username")
 
 
-class JobViewSet(viewsets.ReadOnlyModelViewSet):
+class JobViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     """Work in the background that is no run, such as a report's PDF. Poll one until it has ended."""
 
     queryset = Job.objects.select_related("requested_by").defer("content")
