@@ -21,6 +21,7 @@ from analysis.plans.checking import checked
 from analysis.plans.models import Plan, Simulation
 from analysis.plans.saving import offered_by
 from labtests.api.base import RecordViewSet, StrictSerializer
+from labtests.api.conditional import Conditional
 from labtests.api.filters import Flag, Whole
 from labtests.api.serializers import StudySerializer
 
@@ -114,7 +115,7 @@ class SimulationFilters(filters.FilterSet):
     study = Whole()
 
 
-class SimulationViewSet(viewsets.ReadOnlyModelViewSet):
+class SimulationViewSet(Conditional, viewsets.ReadOnlyModelViewSet):
     """How each simulated study was made, and the truth behind its data."""
 
     queryset = Simulation.objects.all()

@@ -14,12 +14,15 @@ def test_going_on_gives_the_same_lamps_as_one_whole_simulation(api_as):
     api = api_as("engineer")
     real = planned_study(api)
     whole = post(api, "simulations", study=real, seed=7)["study"]
-    parted = post(api, "simulations", study=real, seed=7, until_h=600)["study"]
+    begun = post(api, "simulations", study=real, seed=7, until_h=600)
+    parted, address = begun["study"], f"/api/v1/simulations/{begun['id']}/"
+    tag = api.get(address)["ETag"]
     assert {hours for _, hours, _ in readings_of(parted)} == {0, 250, 500}
     assert "seed" in post(api, "simulations", 400, study=parted, seed=8)
     assert "ends at 1,000 h" in post(api, "simulations", 400, study=parted, until_h=2000)["until_h"][0]
     assert post(api, "simulations", study=parted)["study"] == parted
     assert readings_of(parted) == readings_of(whole)
+    assert api.get(address)["ETag"] != tag
     assert (readings_of(real), Study.objects.get(pk=real).origin) == (set(), "measured")
 
     other = post(api, "simulations", study=real, seed=8, until_h=250)["study"]
