@@ -48,8 +48,9 @@ def remedies(prospects: Prospects) -> list[Remedy]:
     if more := _more_lamps(prospects):
         text = f"Test about {counted(more, 'more lamp')} in the same way. That would do if today's estimate holds."
         found.append(Remedy("more-lamps", text, more))
-    near = "" if more else f"The estimate is too near the claim for {MAX_LAMPS} lamps to tell them apart. "
-    return [*found, Remedy("lower-claim", f"{near}Or claim less: the low end is now {lifetime(prospects.lower_h)}.")]
+    near = "" if more else f"Even {MAX_LAMPS} lamps, tested only as long as these, would not settle it. "
+    text = f"{near}You could claim less: the low end is now {lifetime(prospects.lower_h)}."
+    return [*found, Remedy("lower-claim", text)]
 
 
 def _narrowing(split: Split, variance: float) -> str:

@@ -190,7 +190,7 @@ def _summary(
 ) -> str:
     if plan is None:
         return f"No sound plan was found. {bindings[0]['message']}"
-    chance = "" if plan.chance is None else f", with a {100 * plan.chance:.0f} % chance of showing the claim at its end"
+    chance = "" if plan.chance is None else f", with a chance of {100 * plan.chance:.0f} % to show the claim at its end"
     worth = (
         f"{in_words(plan.design)}. Expect {target.life} to within a factor of {plan.precision:,.2f}{chance}, "
         f"for {plan.chamber_hours:,g} chamber-hours and {counted(plan.evaluation['cost']['readings'], 'reading')}."
