@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 
 from labtests.models.change import Action
+from labtests.records import Actor
 from reliability.access_settings import Provider
 from reliability.accounts import trail, users
 from reliability.accounts.models import User
@@ -41,6 +42,14 @@ def connect(user: User, claims: Claims) -> None:
         _set_identity(user, claims["iss"], claims["sub"], by=user)
 
 
+def reset_password(user: User, password: str, *, by: Actor = None) -> None:
+    """Also unties the identity, since whoever had the old password could have connected their own."""
+    with users.accounts_locked():
+        users.set_password(user, password, by=by)
+        if user.oidc_subject:
+            _set_identity(user, "", "", by=by)
+
+
 def mapped_role(claims: Claims, provider: Provider) -> str | None:
     """The claim may be a text or a list, and may lie deeper, as Keycloak's `realm_access.roles` does."""
     found: Any = claims
@@ -50,7 +59,7 @@ def mapped_role(claims: Claims, provider: Provider) -> str | None:
     return next((role for value, role in provider.roles.items() if value in values), None)
 
 
-def _set_identity(user: User, issuer: str, subject: str, *, by: User) -> None:
+def _set_identity(user: User, issuer: str, subject: str, *, by: Actor) -> None:
     old = {"oidc_issuer": user.oidc_issuer, "oidc_subject": user.oidc_subject}
     user.oidc_issuer, user.oidc_subject = issuer, subject
     user.save(update_fields=list(old))

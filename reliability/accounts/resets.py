@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from labtests.models.change import Action
 from labtests.records import Actor
-from reliability.accounts import trail, users
+from reliability.accounts import identities, trail, users
 from reliability.accounts.models import User
 
 logger = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def use(pk: int, key: str, password: str) -> None:
     with users.accounts_locked():
         if (user := user_of(pk, key)) is None:
             raise ValidationError("This link has just been used. Ask for a new one.")
-        users.set_password(user, password, by=user)
+        identities.reset_password(user, password, by=user)
 
 
 def mail_links(address: str) -> None:

@@ -3,7 +3,7 @@ from argparse import Namespace
 from django.conf import settings
 from django.core.exceptions import ValidationError
 
-from reliability.accounts import users
+from reliability.accounts import identities, users
 from reliability.accounts.forms import TokenForm
 from reliability.accounts.models import Token, User
 from reliability.cli.errors import CommandError
@@ -19,7 +19,7 @@ def token(options: Namespace) -> None:
 
 def reset_password(options: Namespace) -> None:
     password = users.random_password()
-    users.set_password(_active_user(options.username), password)
+    identities.reset_password(_active_user(options.username), password)
     print(password)
 
 

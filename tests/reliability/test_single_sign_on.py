@@ -9,6 +9,7 @@ from django.test import Client
 
 from labtests.models import Change
 from reliability.access_settings import Provider
+from reliability.accounts import resets
 from reliability.accounts.models import Attempt, User
 from tests.loopback import serving
 from tests.reliability.oidc_provider import CLIENT_ID, CLIENT_SECRET, FakeProvider, new_key
@@ -112,6 +113,14 @@ def test_local_account_is_reached_only_after_its_owner_connects_it(provider, cli
     assert Change.objects.get(label="local").new["oidc_subject"] == "1001"
     provider.claims |= {"sub": "1002", "preferred_username": "admin", "email": None}
     assert visit()[0] == "admin-2"
+
+
+def test_reset_password_ends_a_connection_that_a_stranger_may_have_made(provider, client):
+    assert visit()[0] == "kim"
+    kim = User.objects.get(username="kim")
+    client.post(resets.new_path(kim, "made"), dict.fromkeys(["new_password1", "new_password2"], "integrating sphere"))
+    assert visit()[0] != "kim"
+    assert Change.objects.filter(label="kim", old__oidc_subject="1001", new__oidc_subject="").count() == 1
 
 
 def test_without_a_mapping_a_newcomer_waits_for_an_admin_to_choose_the_role(provider, settings, client_as):

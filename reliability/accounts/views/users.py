@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from labtests.forms.refusals import refusals_shown_on
-from reliability.accounts import users
+from reliability.accounts import identities, users
 from reliability.accounts.forms import NewUserForm, UserForm
 from reliability.accounts.models import User
 from reliability.accounts.roles import Role
@@ -50,7 +50,7 @@ def user_password(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
     form = SetPasswordForm(account, request.POST if request.method == "POST" else None)
     if form.is_valid():
-        users.set_password(account, form.cleaned_data["new_password1"], by=request.user)
+        identities.reset_password(account, form.cleaned_data["new_password1"], by=request.user)
         if account == request.user:
             update_session_auth_hash(request, account)
         messages.success(request, f"{account} has a new password.")
