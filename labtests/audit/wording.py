@@ -1,5 +1,6 @@
 """Lines of the trail in the words of the forms, with names for ids."""
 
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ MODELS = {
     str(model._meta.model_name): model for model in apps.get_models() if not model.__module__.startswith("django")
 }
 FIELDS = {(kind, field.name): field for kind, model in MODELS.items() for field in model._meta.concrete_fields}
+_PLACES = {key: place for place, key in enumerate(FIELDS)}
 # Bookkeeping, or said already by the page or the line.
 UNSHOWN = {"study", "created_at", "data_version", "data_changed_at", "first_id", "last_id", "count", "sha256"}
 # Only a start has these. On any other event, "Hours already run: 0" would read as the test's age.
@@ -78,7 +80,7 @@ def _names_referred_to(changes: Sequence[Change]) -> Names:
 
 def _differences(change: Change, names: Names) -> list[Difference]:
     differences = []
-    for name in change.old | change.new:
+    for name in _in_order(change):
         if (change.record_type, name) in _SHOWN_IF_SET and not (change.old.get(name) or change.new.get(name)):
             continue
         field = FIELDS.get((change.record_type, name))
@@ -87,6 +89,11 @@ def _differences(change: Change, names: Names) -> list[Difference]:
             label = capfirst(str(field.verbose_name) if field else name.replace("_", " "))
             differences.append(Difference(f"{label} in use" if name.startswith("use_") else label, old, new))
     return differences
+
+
+def _in_order(change: Change) -> list[str]:
+    """As the record has its fields, since PostgreSQL does not keep the order of JSON keys."""
+    return sorted(change.old | change.new, key=lambda name: (_PLACES.get((change.record_type, name), -1), name))
 
 
 def _in_words(value: Any, field: Any, names: Names) -> str:
@@ -100,6 +107,8 @@ def _in_words(value: Any, field: Any, names: Names) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.15g}"
+    if isinstance(value, list | dict):
+        value = json.loads(json.dumps(value, sort_keys=True))  # the same order on either database
     if isinstance(value, list):
         return abridged([str(item) for item in value])
     if isinstance(value, dict):

@@ -70,6 +70,7 @@ def record():
     schema, now = OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True)), timezone.now()
     answers = stored.rest_answers(paths_of(json.loads(schema), now), now)
     answers = {path: answer for path, answer in answers.items() if not isinstance(answer, int)}
+    answers.pop("/api/v1/status/", None)  # it describes the computer, not what the lab stored
     connection.cursor().execute("VACUUM")
     return {
         "lab.sqlite3": connection.connection.serialize(),
