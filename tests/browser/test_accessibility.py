@@ -144,6 +144,7 @@ def tab_to(page, target):
     pytest.fail(f"Tab does not reach {target}")
 
 
+@pytest.mark.one_database
 def test_pages_pass_axe_fit_a_tablet_and_work_by_keyboard(live_server, page_as, client_as, user_with, lab):
     content = b"lamp,hours,flux_lm\nX1,0,800\nX1,72,790\n"
     other = make_step_down_study()
