@@ -33,6 +33,8 @@ def measure(computer: Lab, options: argparse.Namespace) -> bool:
     until(lambda: site.request("/healthz")[0], computer.output)
     start = time.monotonic()
     fuzzer = Fuzzer(site.url, tokens, options.seed)
+    # The server closes a connection whose request it refused unread, which the next request would race.
+    fuzzer.session.headers["Connection"] = "close"
     fuzzer.prepare(lab.work)
     fuzzer.run(examples=options.examples, edge_cases=options.edge_cases, only=options.only)
 
