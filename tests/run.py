@@ -1,11 +1,9 @@
-"""`make test`: every test on SQLite, and beside them the database tests on PostgreSQL. Arguments go to pytest."""
+"""`make test`: every test on SQLite, then the database tests on PostgreSQL. Arguments go to pytest."""
 
 import os
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from tempfile import TemporaryFile
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -27,10 +25,11 @@ def get_browser():
         subprocess.run(install, timeout=180, capture_output=True)
 
 
-def run_pytest(database, *arguments, **streams):
+def run_pytest(database, *arguments):
+    print(f"\nTests on {database}", flush=True)
     environment = {"OPENBLAS_NUM_THREADS": "1"} | os.environ | {"LUMENLAB_TEST_DATABASE": database.lower()}
     command = [sys.executable, "-m", "pytest", "-q", "-n", "auto", "--maxprocesses=4", "--dist=worksteal", *arguments]
-    return subprocess.run(command, env=environment, **streams).returncode
+    return subprocess.run(command, env=environment).returncode
 
 
 def main(arguments):
@@ -42,18 +41,10 @@ def main(arguments):
         "the tests of the server's commands": no_postgres or services.redis_server_problem(),
         "the test of the rate limit in Redis": services.redis_problem(),
     }
-    # Side by side, since each pass spends much of its time waiting for browsers and servers.
-    with ThreadPoolExecutor() as pool, TemporaryFile() as log:
-        if not no_postgres:
-            second = pool.submit(run_pytest, "PostgreSQL", "-m", "database", *arguments, stdout=log, stderr=log)
-        print("\nTests on SQLite", flush=True)
-        failed = run_pytest("SQLite", *arguments) != pytest.ExitCode.OK
-        if not no_postgres:
-            print("\nTests on PostgreSQL", flush=True)
-            allowed = [pytest.ExitCode.OK, *([pytest.ExitCode.NO_TESTS_COLLECTED] if arguments else [])]
-            failed |= second.result() not in allowed
-            log.seek(0)
-            print(log.read().decode(errors="replace"), end="")
+    failed = run_pytest("SQLite", *arguments) != pytest.ExitCode.OK
+    if not no_postgres:
+        allowed = [pytest.ExitCode.OK, *([pytest.ExitCode.NO_TESTS_COLLECTED] if arguments else [])]
+        failed |= run_pytest("PostgreSQL", "-m", "database", *arguments) not in allowed
     for tests, reason in gaps.items():
         if reason:
             print(f"{'CI must not skip' if services.IN_CI else 'Skipped'} {tests}: {reason}")

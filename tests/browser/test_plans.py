@@ -23,6 +23,7 @@ def test_from_planning_values_to_a_simulated_study_with_a_life_near_the_truth(li
     for label, value in VALUES.items():
         page.get_by_role("textbox", name=label, exact=True).fill(value)
     page.get_by_role("button", name="Add a group").click()
+    expect(page.get_by_role("group", name="Group B")).to_be_visible()  # the server draws all groups anew
     for name, ambient_c in (("Group A", "55"), ("Group B", "95")):
         group = page.get_by_role("group", name=name)
         for label, value in (("Lamps", "10"), ("Chamber temperature", ambient_c), ("Duration", "1500")):

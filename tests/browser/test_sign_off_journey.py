@@ -50,6 +50,7 @@ def enter_readout(page, hours, *, offered=False, first=None):
     page.wait_for_url("**/readings/*")
 
 
+@pytest.mark.one_database
 def test_a_step_down_study_goes_from_template_to_approved_result(page_as, settings):
     settings.TIME_ZONE = "UTC"
     start = datetime.now(UTC) - timedelta(hours=900)
