@@ -214,7 +214,8 @@ def test_runs_past_their_time_limit_fail_and_a_stuck_one_frees_its_worker(server
     slow_study, stuck_study = site.known_study("SLOW", copies=20), site.known_study("STUCK")
     servers.await_rest()
     kill_family(servers.running["worker"])
-    worker = servers.start("worker", LUMENLAB_RUN_TIME_LIMIT_S="1")
+    # The silence is also the time that the slow run has to report again, which on a busy machine takes seconds.
+    worker = servers.start("worker", LUMENLAB_RUN_TIME_LIMIT_S="1", LUMENLAB_WORKER_SILENCE_S="9")
     try:
         with servers.database.transaction():
             # Its first step waits for this lock, and so reports nothing.
